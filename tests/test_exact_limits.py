@@ -21,6 +21,9 @@ from oracles import check_solution
 INTRACTABLE = instances.intractable()
 MEGABYTE = 2**20
 
+# Between them they take every reduction through passes that are long enough to be cut short.
+LONG_PASSES = ["strongly-correlated", "circle", "profit-ceiling", "spanner-weakly-correlated"]
+
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
 GAUGES = """
@@ -157,15 +160,30 @@ def test_a_stop_at_any_improvement_leaves_a_valid_bound(solved, plan):
     assert stopped > 10
 
 
-@pytest.mark.parametrize("kind", ["strongly-correlated", "circle", "profit-ceiling"])
+@pytest.mark.parametrize("kind", LONG_PASSES)
 def test_a_time_limit_at_any_moment_leaves_a_valid_bound(kind):
-    problem = knapcore.generate(kind, 100_000, size=10**5)
+    problem = knapcore.generate(kind, 150_000, size=10**5)
     began = time.perf_counter()
     optimum = knapcore.solve(problem).value
     for time_limit in np.linspace(0, time.perf_counter() - began, 10):
         solution = knapcore.solve(problem, time_limit=time_limit)
         assert solution.weight == problem.weights @ solution.counts <= problem.capacity
         assert solution.value == problem.values @ solution.counts <= optimum <= solution.bound
+
+
+@pytest.mark.parametrize("kind", LONG_PASSES)
+def test_an_exception_at_any_improvement_cuts_the_long_passes_short(kind):
+    problem, seen = knapcore.generate(kind, 150_000, size=10**5), []
+    best = knapcore.solve(problem, callback=seen.append)
+    for value in sorted({progress.value for progress in seen})[::2]:
+        with pytest.raises(ZeroDivisionError):
+            knapcore.solve(problem, callback=lambda now, value=value: 0 / (now.value < value))
+    assert knapcore.solve(problem) == best
+
+
+def test_the_greedy_start_does_not_depend_on_the_time_limit(a_million):
+    hurried = knapcore.improve(*a_million, time_limit=0)
+    assert hurried.initial_value == knapcore.greedy(*a_million).value
 
 
 @pytest.mark.parametrize("memory_limit", [0, 10**4, 10**6])

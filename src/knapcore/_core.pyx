@@ -12,7 +12,16 @@ from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport before, partition, sort
 from knapcore._kernel.positive cimport PositiveProblem, new_counts, numbers_in
 from knapcore._kernel.relaxation cimport Band, gather_by_cost, write_break_solution
-from knapcore._kernel.search cimport RAISED, RUNNING, Search, need, record, spend
+from knapcore._kernel.search cimport (
+    RAISED,
+    RUNNING,
+    Search,
+    interrupted,
+    need,
+    record,
+    reserve_passes,
+    spend,
+)
 from knapcore._kernel.types cimport (
     Knapsack,
     Wide,
@@ -31,7 +40,7 @@ from knapcore._method.ladder cimport (
     spare,
     write_trial,
 )
-from knapcore._method.ranks cimport first_with_rank, interrupted, longest_prefix, rank_of
+from knapcore._method.ranks cimport first_with_rank, longest_prefix, rank_of
 
 cdef enum:
     NEIGHBOURS = 12  # of the break item; they use up most of the room that it leaves
@@ -121,9 +130,10 @@ cdef bint take_steps(
         context, knapsack, relaxation, NEIGHBOURS, NULL if until == RELAX else &near
     ):
         return False
-    if relaxation.overflows or context.halt == RAISED:
+    if relaxation.overflows or not write_break_solution(
+        context, knapsack, relaxation, outcome.counts
+    ):
         return True
-    write_break_solution(knapsack, relaxation, outcome.counts)
     outcome.initial_value = outcome.value = relaxation.value
     outcome.room = relaxation.room
     if until == RELAX or relaxation.break_item.position < 0:
@@ -194,7 +204,7 @@ cdef void take_in_order(Context* context, Item* items, Index n, Outcome* outcome
             for i in range(kept):
                 take_greedily(&items[i], outcome)
             return
-        place = partition(items, 0, kept)
+        place = partition(context, items, 0, kept)
         take_in_order(context, items, place, outcome)
         take_greedily(&items[place], outcome)
         items += place + 1
@@ -244,9 +254,12 @@ cdef void improve_outcome(
     )
     cdef Band band
     cdef Loop loop
+    reserve_passes(context, 2 * knapsack.n)  # to place the winner in the window
+    context.must_finish = False
     if not gather_by_cost(context, knapsack, &relaxation.break_item, slack, &band):
         return
     sort(context, band.items, 0, band.n)
+    context.must_finish = True
     if context.halt != RUNNING:
         return
     if not open_loop(&loop, context, band.items, band.n, knapsack.capacity - band.above.weight):
@@ -264,7 +277,7 @@ cdef void write_winner(Loop* loop, const Knapsack* knapsack, Outcome* outcome) n
     cdef Count* counts = <Count*>loop.ladder.rungs  # they have served, and are long enough
     cdef Index rank, centre = loop.greedy.rank
     write_trial(loop.context, &loop.ladder, loop.winner, counts)
-    write_break_solution(knapsack, &outcome.relaxation, outcome.counts)
+    write_break_solution(loop.context, knapsack, &outcome.relaxation, outcome.counts)
     outcome.room = loop.capacity
     for rank in range(loop.ladder.n):
         item = &loop.ladder.items[rank]

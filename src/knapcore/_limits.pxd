@@ -11,4 +11,4 @@ cdef class Limits:
 
     cdef double elapsed(self) noexcept
     cdef object search_from_now(self)
-    cdef object search(self, double least_gap, double origin, object report)
+    cdef object search(self, double least_gap, double origin, object report, double reserve)

@@ -37,11 +37,11 @@ cdef class Limits:
         """Return a context with the whole time limit, for one problem of a batch."""
         return Search(self.seconds, self.memory, self.gap, 0.0, None, self.stop)
 
-    cdef object search(self, double least_gap, double origin, object report):
-        """Return a kernel's context, with the time that is left."""
+    cdef object search(self, double least_gap, double origin, object report, double reserve):
+        """Return a kernel's context, with the time that is left but for `reserve` seconds."""
         cdef double left = self.seconds
         if left != INFINITY:
-            left = max(0.0, left - self.elapsed())
+            left = max(0.0, left - self.elapsed() - reserve)
         return Search(left, self.memory, max(self.gap, least_gap), origin, report, self.stop)
 
 

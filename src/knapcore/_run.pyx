@@ -99,7 +99,7 @@ cdef object _pack(kernel, values, weights, capacity, copies, start, Limits limit
 
 cdef object _solve_positive(kernel, problem, Limits limits, names):
     report = None if limits.callback is None else Reporter(limits, None, None)
-    cdef tuple result = kernel(problem, None, limits.search(0, 0, report))
+    cdef tuple result = kernel(problem, None, limits.search(0, 0, report, 0))
     return positive_solution(result, names)
 
 

@@ -21,7 +21,7 @@ from knapcore._exact.simplex cimport (
     restart,
 )
 from knapcore._kernel.ordering cimport Keyed, select
-from knapcore._kernel.search cimport RUNNING, need, pause_at, spend
+from knapcore._kernel.search cimport RUNNING, copy_counts, need, pause_at, spend
 from knapcore._kernel.types cimport (
     Count,
     Index,
@@ -324,7 +324,8 @@ cdef bint choose_base(
     pricing.base = pricing.gains + knapsack.n
     pricing.by_ratio, pricing.by_rate = space.by_ratio, False
     pricing.farthest = knapsack.capacity
-    memcpy(pricing.base, space.by_ratio.base, knapsack.n * sizeof(Count))
+    if not copy_counts(space.node.context, pricing.base, space.by_ratio.base, knapsack.n):
+        return False
     row_room[0] = widen(proposal.row.limit)
     for at in range(FIRST_ITEM, proposal.n):
         column = &proposal.columns[at]

@@ -2,7 +2,6 @@
 
 cimport cython
 from libc.stdint cimport INT64_MAX
-from libc.string cimport memcpy
 
 from knapcore._exact.node cimport Node, accept, finished, lower_bound, tighten
 from knapcore._exact.opening cimport free_node, improve_near, write_solution
@@ -10,7 +9,7 @@ from knapcore._exact.parts cimport Part
 from knapcore._exact.proof cimport prove
 from knapcore._kernel.positive cimport PositiveProblem, new_counts, numbers_in
 from knapcore._kernel.relaxation cimport Band, Relaxation, relax
-from knapcore._kernel.search cimport RUNNING
+from knapcore._kernel.search cimport RAISED, RUNNING, copy_counts, touch_pages
 from knapcore._kernel.types cimport Index, Value, dot
 
 cdef Budgets USUAL = Budgets(
@@ -85,6 +84,7 @@ cdef Weight run_stages(
     cdef Value start_value = -1 if start == NULL else dot(root.knapsack.values, start, n)
     cdef Part core, free
     cdef Node* rest = NULL
+    root.context.must_finish = False
     tighten(root, relaxation.bound)
     accept(root, max(start_value, relaxation.value))
     root.improved = core.node.improved = free.node.improved = False
@@ -92,6 +92,7 @@ cdef Weight run_stages(
     if root.bound > root.context.to_beat:
         improve_near(root, near, &core)
     if not finished(root):
+        touch_pages(root.context, root.counts, n)
         rest = free_node(root, relaxation, &core.node, &free)
     if rest == root:
         prove(root, relaxation, root.budgets.first_width)
@@ -99,8 +100,11 @@ cdef Weight run_stages(
         prove(rest, NULL, root.budgets.first_width)
         lower_bound(root, max(rest.bound, rest.elsewhere))
 
+    if root.context.halt == RAISED:
+        return 0
     if root.context.best == start_value:
-        memcpy(root.counts, start, n * sizeof(Count))
+        if not copy_counts(root.context, root.counts, start, n):
+            return 0
     elif free.node.improved:
         return write_solution(root, relaxation, &free)
     elif not root.improved:

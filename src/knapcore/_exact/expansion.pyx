@@ -5,7 +5,6 @@ states, which fills the capacity exactly far sooner than more lots would.
 """
 
 from libc.stdint cimport INT64_MIN, int64_t, uint64_t
-from libc.string cimport memcpy
 
 from knapcore._exact.lots cimport Lot, Outlook, Schedule, make_lot, rank_of, schedule_lots
 from knapcore._exact.node cimport accept, finished, to_beat
@@ -23,7 +22,7 @@ from knapcore._exact.states cimport (
 )
 from knapcore._kernel.memory cimport Mark, give_back, mark, release
 from knapcore._kernel.ordering cimport Keyed, before
-from knapcore._kernel.search cimport RUNNING, pause_at, spend
+from knapcore._kernel.search cimport RUNNING, copy_counts, pause_at, spend
 from knapcore._kernel.types cimport (
     Count,
     Knapsack,
@@ -212,7 +211,8 @@ cdef void note(
 cdef void write_counts(const Expansion* expansion) noexcept nogil:
     cdef Node* node = expansion.node
     cdef int i
-    memcpy(node.counts, expansion.pricing.base, node.knapsack.n * sizeof(Count))
+    if not copy_counts(node.context, node.counts, expansion.pricing.base, node.knapsack.n):
+        return
     for i in range(2):
         retrace(
             &expansion.frontiers[i], expansion.found_paths[i], expansion.schedule.core, node.counts
@@ -234,6 +234,8 @@ cdef void pair_with_lots(Expansion* expansion) noexcept nogil:
         if not pair_with(expansion, &schedule.core[i], i):
             return
     for i in range(knapsack.n if schedule.has_outside else 0):
+        if pause_at(expansion.node.context, i):
+            return
         way = pricing.base[i] < copies_of(knapsack, i)
         lot, rank = make_lot(knapsack, pricing, way, i, 1), rank_of(knapsack, pricing, i)
         if (lot.loss <= expansion.allowed) & before(&schedule.last_inside[way], &rank):

@@ -43,11 +43,15 @@ cdef bint schedule_lots(
     outlook.adding.rate = min(outlook.adding.rate, pricing.slack_rate)
     outlook.removable = movers[<int>REMOVING].weight
     for way in range(movers[<int>REMOVING].n):
+        if pause_at(node.context, way):
+            return False
         i = movers[<int>REMOVING].items[way].position
         span = span_of(pricing, i, copies_of(&node.knapsack, i), allowed)
         outlook.removable -= span.down * node.knapsack.weights[i]
     schedule.outlooks[schedule.core_size] = outlook
     for i in range(schedule.core_size - 1, -1, -1):
+        if pause_at(node.context, i):
+            return False
         foresee(&outlook, &schedule.core[i])
         schedule.outlooks[i] = outlook
     return True
@@ -153,6 +157,8 @@ cdef bint order_core(
     if left == NULL:
         return False
     for slot in range(slots):
+        if pause_at(node.context, slot):
+            return False
         rank, way = slot >> 1, slot & 1
         left[slot] = 0
         if rank < movers[way].n:
@@ -168,6 +174,8 @@ cdef bint order_core(
     while n < schedule.core_size and not spend(node.context, slots):
         full_size = 2 * full_size if n else 1
         for slot in range(slots):
+            if pause_at(node.context, slot):
+                return False
             if left[slot]:
                 mover = &movers[slot & 1].items[slot >> 1]
                 size = min(full_size, left[slot])
@@ -177,6 +185,8 @@ cdef bint order_core(
                 n += 1
     sort(node.context, order, 0, n)
     for rank in range(n):
+        if pause_at(node.context, rank):
+            return False
         schedule.core[rank] = lots[order[rank].position]
     return node.context.halt == RUNNING
 

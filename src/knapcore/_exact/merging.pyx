@@ -6,7 +6,7 @@ from libc.string cimport memset
 from knapcore._exact.parts cimport add_to_part, begin_part, end_part
 from knapcore._kernel.memory cimport Mark, give_back, mark, release
 from knapcore._kernel.ordering cimport Keyed, sort
-from knapcore._kernel.search cimport RUNNING, need, pause_at, spend
+from knapcore._kernel.search cimport RUNNING, need, pause_at, raised_at, spend
 from knapcore._kernel.types cimport (
     Count,
     Item,
@@ -81,7 +81,7 @@ cdef bint fold_multiples(const Node* node, Merger* merger) noexcept nogil:
         items[i] = item_at(knapsack, i)
     sort(node.context, items, 0, n)
     for i in range(n):
-        if node.context.halt != RUNNING:
+        if pause_at(node.context, i) or node.context.halt != RUNNING:
             return False
         run[i].key, run[i].position = items[i].weight, items[i].position
         if i + 1 == n or not same_ratio(&items[i], &items[i + 1]):
@@ -99,6 +99,8 @@ cdef void unmerge(Node* node, Merger* merger) noexcept nogil:
     cdef Weight base
     cdef Count multiple
     for at in range(knapsack.n - 1, -1, -1):
+        if raised_at(node.context, at):
+            return
         i, group = at if merger.members == NULL else merger.members[at], merger.groups[at]
         base = knapsack.weights[merger.part.positions[group]]
         if knapsack.weights[i] == base:
@@ -197,6 +199,8 @@ cdef bint end_merger(const Node* node, Merger* merger, Index distinct, Mark star
         return False
     # One copy of each fits, so no group is dropped and each keeps its number.
     for i in range(distinct):
+        if pause_at(node.context, i):
+            return False
         add_to_part(part, part.values[i], part.weights[i], part.copies[i], part.positions[i])
     end_part(part)
     return True

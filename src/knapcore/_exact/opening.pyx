@@ -9,6 +9,7 @@ from knapcore._exact.parts cimport band_part, gcd
 from knapcore._exact.pricing cimport Pricing, price_by_ratio
 from knapcore._kernel.memory cimport give_back
 from knapcore._kernel.relaxation cimport gather_if_few, relax, write_break_solution
+from knapcore._kernel.search cimport raised_at
 from knapcore._kernel.types cimport (
     Index,
     Item,
@@ -116,13 +117,15 @@ cdef Weight write_solution(
     Node* root, const Relaxation* relaxation, const Part* part
 ) noexcept nogil:
     """Writes the break solution, changed as in the part unless that is NULL; gives its weight."""
-    cdef Weight weight = root.knapsack.capacity - relaxation.room
+    cdef Weight added = 0, weight = root.knapsack.capacity - relaxation.room
     cdef Index at, i
-    write_break_solution(&root.knapsack, relaxation, root.counts)
+    if not write_break_solution(root.context, &root.knapsack, relaxation, root.counts):
+        return 0
     for at in range(0 if part == NULL else part.node.knapsack.n):
+        if raised_at(root.context, at):
+            break
         i = part.positions[at]
         weight -= root.counts[i] * root.knapsack.weights[i]
         root.counts[i] = part.node.counts[at]
-    for at in range(0 if part == NULL else part.node.knapsack.n):
-        weight += part.node.counts[at] * root.knapsack.weights[part.positions[at]]
-    return weight
+        added += root.counts[i] * root.knapsack.weights[i]
+    return weight + added

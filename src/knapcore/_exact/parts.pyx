@@ -3,7 +3,7 @@
 from libc.stdint cimport UINT64_MAX, uint64_t
 
 from knapcore._kernel.positive cimport check_form
-from knapcore._kernel.search cimport need, pause_at, spend
+from knapcore._kernel.search cimport Context, need, pause_at, raised_at, spend, touch_pages
 from knapcore._kernel.types cimport Item, lowest_bit
 
 
@@ -39,14 +39,16 @@ cdef bint begin_part(
 
 
 cdef void end_part(Part* part) noexcept nogil:
+    """A halt may leave its numbers half divided. No stage starts on it then."""
     cdef Node* node = &part.node
     cdef Index n = node.knapsack.n
-    cdef int64_t factor = divide_out(part.weights, n)
+    cdef int64_t factor = divide_out(node.context, part.weights, n)
     if factor > 1:
         node.knapsack.capacity //= factor
-    node.unit *= divide_out(part.values, n)
+    node.unit *= divide_out(node.context, part.values, n)
     if node.unit > 1 and node.bound > node.offset:
         node.bound -= (node.bound - node.offset) % node.unit
+    touch_pages(node.context, node.counts, n)
     check_form(&node.knapsack)
     spend(node.context, n)
 
@@ -71,10 +73,12 @@ cdef void place_counts(const Part* part, Count* counts) noexcept nogil:
     """Adds the part's incumbent to the counts of the whole."""
     cdef Index i
     for i in range(part.node.knapsack.n):
+        if raised_at(part.node.context, i):
+            return
         counts[part.positions[i]] += part.node.counts[i]
 
 
-cdef int64_t divide_out(int64_t* numbers, Index n) noexcept nogil:
+cdef int64_t divide_out(Context* context, int64_t* numbers, Index n) noexcept nogil:
     """Divides positive numbers by their greatest common divisor, and returns it."""
     cdef Index i
     cdef int64_t common = 0
@@ -87,11 +91,15 @@ cdef int64_t divide_out(int64_t* numbers, Index n) noexcept nogil:
         return 1
     divisor = make_divisor(common)
     for i in range(n):
+        if pause_at(context, i):
+            return 1
         if quotient(numbers[i], &divisor) > divisor.most:
             divisor = make_divisor(gcd(numbers[i], divisor.number))
             if divisor.number == 1:
                 return 1
     for i in range(n):
+        if pause_at(context, i):
+            return 1
         numbers[i] = <int64_t>quotient(numbers[i], &divisor)
     return divisor.number
 

@@ -53,11 +53,19 @@ ctypedef struct Span:
     Count up
 
 
+# What a pricing leaves free of a node's items, which make `lots` doubling lots in all.
+ctypedef struct Freedom:
+    Index lots
+    Index free_lots
+    Index free_items
+    bint shares_factor  # the free values, or the free weights
+
+
 cdef bint price_by_ratio(
     const Node* node, const Relaxation* relaxation, Pricing* pricing
 ) noexcept nogil
 cdef Value bound_after(const Pricing* pricing, Loss loss) noexcept nogil
-cdef Index count_free_lots(const Node* node, const Pricing* pricing) noexcept nogil
+cdef Freedom freedom_of(const Node* node, const Pricing* pricing) noexcept nogil
 cdef bint narrows(const Node* node, const Pricing* pricing, double share) noexcept nogil
 cdef bint narrowed_part(Node* node, const Pricing* pricing, Part* part, Count* least) noexcept nogil
 

@@ -1,10 +1,8 @@
 """Reduced costs: what each copy loses against a bound, and so which counts stay possible."""
 
-from libc.stdint cimport uint64_t
-
 from knapcore._exact.parts cimport add_to_part, begin_part, end_part, gcd
 from knapcore._kernel.relaxation cimport write_break_solution
-from knapcore._kernel.search cimport need, pause_at, spend
+from knapcore._kernel.search cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.types cimport (
     Knapsack,
     capped_add,
@@ -33,7 +31,8 @@ cdef bint price_by_ratio(
     pricing.gains = gains
     pricing.base = gains + knapsack.n
     pricing.by_ratio, pricing.by_rate = NULL, False
-    write_break_solution(knapsack, relaxation, pricing.base)
+    if not write_break_solution(node.context, knapsack, relaxation, pricing.base):
+        return False
     pricing.value = relaxation.value
     pricing.room = relaxation.room
     pricing.ceiling = wide_product(relaxation.room, by_value)
@@ -61,42 +60,41 @@ cdef Value bound_after(const Pricing* pricing, Loss loss) noexcept nogil:
     return wide_quotient(wide_subtract(total, lost), pricing.scale)
 
 
-cdef Index count_free_lots(const Node* node, const Pricing* pricing) noexcept nogil:
-    cdef Loss allowed = allowance(node, pricing)
-    cdef Index i, lots = 0
-    cdef Span span
-    for i in range(node.knapsack.n):
-        span = span_of(pricing, i, copies_of(&node.knapsack, i), allowed)
-        lots += highest_bit(2 * <uint64_t>(span.down + span.up) + 1)
-    spend(node.context, node.knapsack.n)
-    return lots
-
-
-cdef bint narrows(const Node* node, const Pricing* pricing, double share) noexcept nogil:
-    """Whether at most this share of the node's lots stay free, or those have a common factor."""
+cdef Freedom freedom_of(const Node* node, const Pricing* pricing) noexcept nogil:
+    """After a halt it is that of the first few items."""
     cdef const Knapsack* knapsack = &node.knapsack
     cdef Loss allowed = allowance(node, pricing)
-    cdef Index i, lots = 0, free_lots = 0, free_items = 0
+    cdef Freedom freedom = Freedom(0, 0, 0, False)
+    cdef Index i
     cdef int64_t value_factor = 0, weight_factor = 0
     cdef Count copies
     cdef Span span
     for i in range(knapsack.n):
         if pause_at(node.context, i):
-            return False
+            break
         copies = copies_of(knapsack, i)
         span = span_of(pricing, i, copies, allowed)
-        lots += highest_bit(copies) + 1
+        freedom.lots += highest_bit(copies) + 1
         if span.down + span.up:
-            free_lots += highest_bit(span.down + span.up) + 1
-            free_items += 1
+            freedom.free_lots += highest_bit(span.down + span.up) + 1
+            freedom.free_items += 1
             if value_factor != 1:
                 value_factor = gcd(knapsack.values[i], value_factor)
             if weight_factor != 1:
                 weight_factor = gcd(knapsack.weights[i], weight_factor)
     spend(node.context, knapsack.n)
-    if free_items < knapsack.n and (value_factor != 1 or weight_factor != 1):
+    freedom.shares_factor = value_factor != 1 or weight_factor != 1
+    return freedom
+
+
+cdef bint narrows(const Node* node, const Pricing* pricing, double share) noexcept nogil:
+    """Whether at most this share of the node's lots stay free, or those have a common factor."""
+    cdef Freedom freedom = freedom_of(node, pricing)
+    if node.context.halt != RUNNING:
+        return False
+    if freedom.free_items < node.knapsack.n and freedom.shares_factor:
         return True
-    return free_lots < lots and free_lots <= share * lots
+    return freedom.free_lots < freedom.lots and freedom.free_lots <= share * freedom.lots
 
 
 cdef bint narrowed_part(

@@ -4,7 +4,6 @@ Whenever a reduction leaves a much smaller problem, the proof starts over on tha
 """
 
 from libc.stdint cimport INT64_MAX, int64_t
-from libc.string cimport memcpy
 
 from knapcore._exact.cuts cimport Sides, strengthen
 from knapcore._exact.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Outcome, expand
@@ -18,7 +17,7 @@ from knapcore._exact.slope cimport Slope, bound_from, find_slope, flattened_part
 from knapcore._exact.spread cimport spread_of
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.relaxation cimport Relaxation, relax, write_break_solution
-from knapcore._kernel.search cimport MEMORY_LIMIT, RUNNING, Context, need
+from knapcore._kernel.search cimport MEMORY_LIMIT, RAISED, RUNNING, Context, copy_counts, need
 from knapcore._kernel.types cimport Count, Value, capped_product
 
 cdef enum:
@@ -76,7 +75,7 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
     elif not relax(node.context, &node.knapsack, &proof.relaxation, 0, NULL):
         return False
     if proof.relaxation.value > to_beat(node):
-        write_break_solution(&node.knapsack, &proof.relaxation, node.counts)
+        write_break_solution(node.context, &node.knapsack, &proof.relaxation, node.counts)
         accept(node, proof.relaxation.value)
     tighten(node, proof.relaxation.bound)
     if finished(node):
@@ -241,8 +240,7 @@ cdef Value prove_narrowed(Proof* proof, const Pricing* pricing, Value elsewhere)
     if least != NULL and narrowed_part(node, pricing, &part, least):
         part.node.elsewhere = max(part.node.elsewhere, elsewhere)
         prove(&part.node, NULL, width_for_part(proof))
-        if part.node.improved:
-            memcpy(node.counts, least, node.knapsack.n * sizeof(Count))
+        if part.node.improved and copy_counts(node.context, node.counts, least, node.knapsack.n):
             place_counts(&part, node.counts)
             node.improved = True
         bound = max(bound, part.node.bound)
@@ -257,7 +255,7 @@ cdef bint prove_merged(Proof* proof, Merger* merger) noexcept nogil:
     if proof.round:
         restart_refinement(proof)
     prove(&merger.part.node, NULL, width_for_part(proof))
-    if merger.part.node.improved:
+    if merger.part.node.improved and node.context.halt != RAISED:
         unmerge(node, merger)
         node.improved = True
     lower_bound(node, merger.part.node.bound)

@@ -14,7 +14,7 @@ from knapcore._exact.node cimport close, finished, tighten, to_beat
 from knapcore._exact.ramps cimport MOST_GROWTH, Limits, coarsen, extend, prune
 from knapcore._kernel.memory cimport Memory, give_back, take_budgeted
 from knapcore._kernel.ordering cimport Keyed, sort
-from knapcore._kernel.search cimport RUNNING, Context, need, spend
+from knapcore._kernel.search cimport RUNNING, Context, need, pause_at, spend
 from knapcore._kernel.types cimport (
     Count,
     Knapsack,
@@ -34,6 +34,7 @@ cdef enum:
     # Scaled totals stay below 2^SCALED_BITS or twice that, so sums of a few of them fit in int64.
     SCALED_BITS = 59
     LEAST_STRIDE = 4  # keeping every layer prunes a little more, and costs more than that saves
+    MOST_LAYERS = 1 << 16  # each is a block of its own, and freeing more would delay Ctrl-C
     RAMPS_PER_BEAM_STATE = 12
     FIRST_FINENESS = 4
 
@@ -100,6 +101,8 @@ cdef void close_refinement(Refinement* refinement) noexcept nogil:
     cdef Memory* memory = &refinement.course.node.context.memory
     cdef Index i
     for i in range(refinement.course.n + 1 if refinement.done != NULL else 0):
+        if pause_at(refinement.course.node.context, i):
+            break
         drop(memory, &refinement.course.rests[i])
         drop(memory, &refinement.done[i])
     for i in range(2):
@@ -117,19 +120,26 @@ cdef bint lay_out(Refinement* refinement) noexcept nogil:
     cdef Index at, i, n = 0
     cdef Count size, left
     for i in range(knapsack.n if order != NULL else 0):
+        if pause_at(context, i):
+            return False
         order[i] = Keyed(knapsack.weights[i], i)
         n += highest_bit(copies_of(knapsack, i)) + 1
     course.lots = <Lot*>need(context, n * sizeof(Lot))
     course.rests = <Layer*>need(context, 2 * (n + 1) * sizeof(Layer))
     if context.halt != RUNNING:
         return False
-    memset(course.rests, 0, 2 * (n + 1) * sizeof(Layer))
+    for i in range(2 * (n + 1)):
+        if pause_at(context, i):
+            return False
+        course.rests[i] = Layer(NULL, 0)
     refinement.done = course.rests + n + 1
     sort(context, order, 0, knapsack.n)
     for at in range(knapsack.n):
         i = order[at].position
         size, left = 1, copies_of(knapsack, i)
         while left:
+            if pause_at(context, course.n):
+                return False
             course.lots[course.n] = Lot(
                 size * knapsack.weights[i], size * knapsack.values[i], 0, size, i
             )
@@ -174,6 +184,8 @@ cdef void begin_sweep(Refinement* refinement, Sweep* sweep) noexcept nogil:
     cdef Index i
     sweep.value_to_come, sweep.excess_to_come = widen(0), 0
     for i in range(course.n):
+        if pause_at(node.context, i):
+            break
         item = ramp_of(course, &course.lots[i])
         sweep.value_to_come = wide_add(sweep.value_to_come, widen(item.value))
         sweep.excess_to_come += max(item.excess, 0)
@@ -182,6 +194,8 @@ cdef void begin_sweep(Refinement* refinement, Sweep* sweep) noexcept nogil:
     sweep.cramped = False
     # Each stride divides the next, so a pass ends a stretch wherever the last one kept a layer.
     sweep.stride = LEAST_STRIDE
+    while course.n // sweep.stride > MOST_LAYERS:
+        sweep.stride *= 2
     while 5 * refinement.ramps_made // 2 * <int>sizeof(Ramp) // sweep.stride > memory_for_layers:
         sweep.stride *= 2
     refinement.ramps_made = 0
@@ -266,8 +280,12 @@ cdef void turn_around(Refinement* refinement) noexcept nogil:
     cdef Course* course = &refinement.course
     cdef Index i, n = course.n
     for i in range(n // 2):
+        if pause_at(course.node.context, i):
+            return
         course.lots[i], course.lots[n - 1 - i] = course.lots[n - 1 - i], course.lots[i]
     for i in range(n + 1):
+        if pause_at(course.node.context, i):
+            return
         course.rests[n - i] = refinement.done[i]
         refinement.done[i].ramps = NULL
     refinement.passes += 1

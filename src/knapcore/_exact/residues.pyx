@@ -5,13 +5,12 @@ and their weight modulo its own. That gives a bound, and the optimum if the coun
 """
 
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
 
 from knapcore._exact.lots cimport Lot, Schedule, schedule_lots
 from knapcore._exact.node cimport accept, close, tighten, to_beat
-from knapcore._exact.pricing cimport RULED_OUT, Loss, allowance, bound_after, count_free_lots
+from knapcore._exact.pricing cimport RULED_OUT, Loss, allowance, bound_after, freedom_of
 from knapcore._kernel.memory cimport Mark, Memory, mark, release, take_budgeted
-from knapcore._kernel.search cimport RUNNING, need, pause_at, spend
+from knapcore._kernel.search cimport RUNNING, copy_counts, need, pause_at, spend
 from knapcore._kernel.types cimport (
     Count,
     Index,
@@ -52,7 +51,7 @@ cdef bint solve_residues(
     cdef Table table
     cdef bint runs = break_item.weight // CELLS_PER_WORK <= work
     if runs:
-        lots = count_free_lots(node, by_ratio)
+        lots = freedom_of(node, by_ratio).free_lots
         runs = capped_product(lots, break_item.weight // CELLS_PER_WORK + 16) <= work
     runs = runs and schedule_lots(node, by_ratio, node.knapsack.n, &schedule)
     runs = runs and open_table(node, &table, break_item.weight, schedule.core_size, by_ratio.room)
@@ -166,9 +165,8 @@ cdef void try_solution(
     cdef Count change
     cdef const Lot* lot
     cdef Index i
-    if counts == NULL:
+    if counts == NULL or not copy_counts(node.context, counts, pricing.base, node.knapsack.n):
         return
-    memcpy(counts, pricing.base, node.knapsack.n * sizeof(Count))
     for i in range(table.lots_done - 1, -1, -1):
         lot = &schedule.core[i]
         if lot.position != break_item.position and took(table, i, lot, residue):
@@ -182,5 +180,5 @@ cdef void try_solution(
     counts[break_item.position] += change
     value = wide_add(value, wide_product(change, break_item.value))
     if wide_clamp(value) > to_beat(node):
-        memcpy(node.counts, counts, node.knapsack.n * sizeof(Count))
+        copy_counts(node.context, node.counts, counts, node.knapsack.n)
         accept(node, wide_clamp(value))

@@ -7,6 +7,7 @@ slope * weight. At the lines' own slope those values are few, which makes that a
 from libc.stdint cimport INT64_MAX
 
 from knapcore._exact.parts cimport add_to_part, begin_part, end_part, gcd
+from knapcore._kernel.search cimport pause_at
 from knapcore._kernel.types cimport (
     Index,
     Knapsack,
@@ -60,6 +61,8 @@ cdef bint flattened_part(const Node* node, Slope slope, Part* part) noexcept nog
     if not begin_part(node, part, knapsack.n, 0, knapsack.capacity):
         return False
     for i in range(knapsack.n):
+        if pause_at(node.context, i):
+            return False
         value = wide_clamp(cross(knapsack.values[i], knapsack.weights[i], slope.rise, slope.run))
         if value > 0:
             add_to_part(part, value, knapsack.weights[i], copies_of(knapsack, i), i)

@@ -29,7 +29,7 @@ cdef inline bint before(const Ranked* a, const Ranked* b) noexcept nogil:
         return (a.key < b.key) | ((a.key == b.key) & (a.position < b.position))
 
 
-cdef Index partition(Ranked* entries, Index first, Index last) noexcept nogil
+cdef Index partition(Context* context, Ranked* entries, Index first, Index last) noexcept nogil
 cdef void sort(Context* context, Ranked* entries, Index first, Index last) noexcept nogil
 cdef void select(
     Context* context, Ranked* entries, Index first, Index rank, Index last

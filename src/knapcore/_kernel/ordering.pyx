@@ -1,33 +1,38 @@
 """Sorting and selection in a total order, so that the result never depends on the pivots.
 
-Long runs give up when the search halts, and leave the entries in some other order.
+Long runs give up when they are interrupted, and leave the entries in some other order.
 """
 
 from libc.stdint cimport INT32_MAX, int32_t, uint64_t
 from libc.string cimport memcpy
 
-from knapcore._kernel.search cimport spend
+from knapcore._kernel.search cimport ITEMS_PER_PAUSE, interrupted, interrupted_at
 
 cdef enum:
     TINY = 3
     ALWAYS_FINISHED = 4096
 
 
-cdef Index partition(Ranked* entries, Index first, Index last) noexcept nogil:
+cdef Index partition(Context* context, Ranked* entries, Index first, Index last) noexcept nogil:
     """Puts one entry in its place, with all that rank before it on its left, and says where."""
-    cdef Index i, place = first
+    cdef Index i, end, done = 0, place = first
     cdef Ranked entry, pivot
     cdef Ranked* chosen = choose_pivot(entries + first, last - first)
     cdef bint left
     pivot = chosen[0]
     chosen[0] = entries[last - 1]
     # Every entry is swapped, so that no branch depends on the data.
-    for i in range(first, last - 1):
-        entry = entries[i]
-        left = before(&entry, &pivot)
-        entries[i] = entries[place]
-        entries[place] = entry
-        place += left
+    while True:
+        end = min(first + done + ITEMS_PER_PAUSE, last - 1)
+        for i in range(first + done, end):
+            entry = entries[i]
+            left = before(&entry, &pivot)
+            entries[i] = entries[place]
+            entries[place] = entry
+            place += left
+        done += ITEMS_PER_PAUSE
+        if end == last - 1 or interrupted_at(context, done - 1):
+            break
     entries[last - 1] = entries[place]
     entries[place] = pivot
     return place
@@ -36,9 +41,9 @@ cdef Index partition(Ranked* entries, Index first, Index last) noexcept nogil:
 cdef void sort(Context* context, Ranked* entries, Index first, Index last) noexcept nogil:
     cdef Index place
     while last - first > SHORT:
-        if spend(context, last - first) and last - first > ALWAYS_FINISHED:
+        if interrupted(context, last - first) and last - first > ALWAYS_FINISHED:
             return
-        place = partition(entries, first, last)
+        place = partition(context, entries, first, last)
         if place - first < last - place:
             sort(context, entries, first, place)
             first = place + 1
@@ -59,9 +64,9 @@ cdef void select(
         if last - first <= SHORT // 2:
             sort(context, entries, first, last)
             return
-        if spend(context, last - first) and last - first > ALWAYS_FINISHED:
+        if interrupted(context, last - first) and last - first > ALWAYS_FINISHED:
             return
-        place = partition(entries, first, last)
+        place = partition(context, entries, first, last)
         if place < rank:
             first = place + 1
         else:

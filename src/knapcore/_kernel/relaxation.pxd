@@ -32,6 +32,6 @@ cdef bint gather_if_few(
     Index most_items,
     Band* band,
 ) noexcept nogil
-cdef void write_break_solution(
-    const Knapsack* knapsack, const Relaxation* relaxation, Count* counts
+cdef bint write_break_solution(
+    Context* context, const Knapsack* knapsack, const Relaxation* relaxation, Count* counts
 ) noexcept nogil

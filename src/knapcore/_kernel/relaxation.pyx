@@ -8,8 +8,8 @@ from libc.math cimport sqrt
 from libc.stdint cimport INT64_MAX, uint64_t
 
 from knapcore._kernel.memory cimport give_back
-from knapcore._kernel.ordering cimport SHORT, partition, select, sort
-from knapcore._kernel.search cimport RAISED, need, pause_at, spend
+from knapcore._kernel.ordering cimport SHORT, before, partition, select, sort
+from knapcore._kernel.search cimport interrupted, interrupted_at, may_quit, need, spend
 from knapcore._kernel.types cimport (
     Line,
     capped_sum,
@@ -43,7 +43,7 @@ ctypedef struct Fences:
 cdef bint relax(
     Context* context, const Knapsack* knapsack, Relaxation* relaxation, Index reach, Band* near
 ) noexcept nogil:
-    """Solves the relaxation, even in a halted search; false if memory is short, or it raised.
+    """Solves the relaxation; false if memory is short, or if it was interrupted.
 
     Unless `near` is NULL or everything fits, it gets the break item and up to `reach` neighbours on
     each side, in ratio order. The caller releases the buffers.
@@ -57,6 +57,8 @@ cdef bint relax(
     taken = band.above
     fences.n = fences.sorted_first = fences.sorted_last = 0
     rank = find_break(context, band.items, band.n, knapsack.capacity, &taken, &fences)
+    if may_quit(context):
+        return False
     describe(knapsack, &band.items[rank] if rank < band.n else NULL, taken, relaxation)
     if near != NULL and rank < band.n and not relaxation.overflows:
         gather_near(context, &band, rank, reach, taken, &fences, near)
@@ -87,14 +89,16 @@ cdef bint gather_if_few(
     return gather(context, knapsack, &upper, &lower, most_items, band)
 
 
-cdef void write_break_solution(
-    const Knapsack* knapsack, const Relaxation* relaxation, Count* counts
+cdef bint write_break_solution(
+    Context* context, const Knapsack* knapsack, const Relaxation* relaxation, Count* counts
 ) noexcept nogil:
+    """False after an exception, which may cut it short."""
     cdef bint all_fit = relaxation.break_item.position < 0
     cdef Line line = line_below_all() if all_fit else line_through(&relaxation.break_item)
-    fill(knapsack, &line, counts)
+    cdef bint whole = fill(context, knapsack, &line, counts)
     if not all_fit:
         counts[relaxation.break_item.position] = relaxation.break_count
+    return whole
 
 
 cdef bint bracket(Context* context, const Knapsack* knapsack, Band* band) noexcept nogil:
@@ -179,9 +183,8 @@ cdef bint gather(
     cdef uint64_t bits
     cdef uint64_t* inside = <uint64_t*>need(context, words * sizeof(uint64_t))
     cdef Item* items
-    if inside == NULL:
+    if inside == NULL or not split(context, knapsack, upper, lower, &band.above, inside):
         return False
-    band.above = split(knapsack, upper, lower, inside)
     for word in range(words):
         n += count_bits(inside[word])
     band.n, band.items = n, NULL
@@ -191,7 +194,7 @@ cdef bint gather(
     if items == NULL:
         return False
     for word in range(words):
-        if pause_at(context, 64 * word + 63) and context.halt == RAISED:
+        if interrupted_at(context, 64 * word + 63):
             return False
         bits = inside[word]
         while bits:
@@ -208,9 +211,11 @@ cdef Index find_break(
     """The rank of the first item that does not fit, or n. Adds those before it to `taken`."""
     cdef Index i, place, first = 0, last = n
     cdef Totals more
-    while last - first > SHORT:
-        spend(context, last - first)
-        place = partition(items, first, last)
+    cdef bint ordered = n > SHORT and in_order(context, items, n)
+    while last - first > SHORT and not ordered:
+        if interrupted(context, last - first):
+            return first
+        place = partition(context, items, first, last)
         if fences != NULL and fences.n < FENCES:
             fences.ranks[fences.n] = place
             fences.n += 1
@@ -226,7 +231,8 @@ cdef Index find_break(
             return place
         taken[0] = more
         first = place + 1
-    sort(context, items, first, last)
+    if not ordered:
+        sort(context, items, first, last)
     if fences != NULL:
         fences.sorted_first, fences.sorted_last = first, last
     more = taken[0]
@@ -236,6 +242,15 @@ cdef Index find_break(
             return place
         taken[0] = more
     return last
+
+
+cdef inline bint in_order(Context* context, const Item* items, Index n) noexcept nogil:
+    """Items of one ratio are, since their positions rank them."""
+    cdef Index i
+    for i in range(1, n):
+        if before(&items[i], &items[i - 1]) or interrupted_at(context, i):
+            return False
+    return True
 
 
 cdef inline void add_item(Totals* totals, const Item* item) noexcept nogil:

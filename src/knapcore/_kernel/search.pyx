@@ -3,7 +3,7 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport perf_counter
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.memory cimport close_memory, open_memory
@@ -18,8 +18,11 @@ cdef extern from *:
 cdef int64_t WORK_PER_POLL = 1 << 15
 cdef double SECONDS_PER_VISIT = 0.04
 # Writing the counts and giving pages back take time too, which has to fit before the deadline.
-cdef double SECONDS_TO_WRITE_A_COUNT = 1e-8
-cdef double SECONDS_TO_FREE_A_BYTE = 2e-11
+# The storage outside the memory limit is that of the reductions, each of which has to be undone.
+cdef double SECONDS_TO_PASS_AN_ITEM = 1e-8
+cdef double SECONDS_TO_FREE_A_BYTE = 3e-11
+cdef double SECONDS_TO_UNDO_A_BYTE = 1e-10
+cdef Index COUNTS_PER_PAGE = 512
 
 
 @cython.final
@@ -62,8 +65,9 @@ cdef class Search:
         open_memory(&context.memory, self.memory_limit, items)
         context.best = context.to_beat = -1
         context.bound = INT64_MAX
-        context.time_limit = self.time_limit - items * SECONDS_TO_WRITE_A_COUNT
-        context.halt = RUNNING
+        context.time_limit = self.time_limit
+        reserve_passes(context, items)
+        context.halt, context.must_finish = RUNNING, True
         context.work = 0
         context.next_poll = WORK_PER_POLL
         context.next_visit = SECONDS_PER_VISIT
@@ -85,14 +89,33 @@ cdef class Search:
 cdef void poll(Context* context) noexcept nogil:
     cdef double elapsed = perf_counter() - context.began
     context.next_poll = context.work + WORK_PER_POLL
-    if context.halt != RUNNING:
-        return
-    if context.stop != NULL and read_flag(context.stop):
-        context.halt = STOPPED
-    elif elapsed + context.memory.held * SECONDS_TO_FREE_A_BYTE >= context.time_limit:
-        context.halt = TIME_LIMIT
-    elif elapsed >= context.next_visit:
+    if context.halt == RUNNING:
+        if context.stop != NULL and read_flag(context.stop):
+            context.halt = STOPPED
+        elif elapsed + seconds_to_unwind(&context.memory) >= context.time_limit:
+            context.halt = TIME_LIMIT
+    if elapsed >= context.next_visit and context.halt != RAISED:
         visit_python(context)
+
+
+cdef inline double seconds_to_unwind(const Memory* memory) noexcept nogil:
+    cdef int64_t linear = memory.held - memory.charged
+    return memory.held * SECONDS_TO_FREE_A_BYTE + linear * SECONDS_TO_UNDO_A_BYTE
+
+
+cdef void reserve_passes(Context* context, Index items) noexcept nogil:
+    """Halts early enough to pass over this many items afterwards."""
+    context.time_limit -= items * SECONDS_TO_PASS_AN_ITEM
+
+
+cdef void touch_pages(Context* context, Count* counts, Index n) noexcept nogil:
+    """Has the system supply unwritten counts now, since it can take long to after the deadline."""
+    cdef Index page
+    if n >= ITEMS_PER_PAUSE and context.time_limit < INFINITY:
+        for page in range(1, n // COUNTS_PER_PAGE + 1):
+            counts[page * COUNTS_PER_PAGE - 1] = 0
+            if pause_at(context, page * COUNTS_PER_PAGE - 1):
+                return
 
 
 cdef void record(Context* context, Value value) noexcept nogil:
@@ -128,7 +151,7 @@ cdef void visit_python(Context* context) noexcept with gil:
         if not context.aside:
             context.reported[0] = context.best
             context.reported[1] = max(context.bound, context.best)
-        if context.reports and context.reported[0] >= 0:
+        if context.reports and context.halt == RUNNING and context.reported[0] >= 0:
             if search.report(context.reported[0], context.reported[1], elapsed):
                 context.halt = STOPPED
     except BaseException as error:

@@ -2,6 +2,7 @@
 
 import os
 
+from knapcore._kernel.search cimport ITEMS_PER_PAUSE, RAISED, interrupted_at, raised_at
 from knapcore._kernel.types cimport MOST_LANES
 
 
@@ -43,9 +44,9 @@ if PATH not in AVAILABLE:
 cdef const Passes* chosen = find(PATH)
 
 
-cdef inline Index vector_end(const Knapsack* knapsack) noexcept nogil:
+cdef inline Index vector_end(const Knapsack* knapsack, Index first, Index last) noexcept nogil:
     """The chosen path takes narrow items while they fill its lanes; the portable one the rest."""
-    return knapsack.n & -MOST_LANES if knapsack.narrow else 0
+    return last & -MOST_LANES if knapsack.narrow else first
 
 
 cdef int64_t survey(const int64_t* numbers, Index n) noexcept nogil:
@@ -53,24 +54,41 @@ cdef int64_t survey(const int64_t* numbers, Index n) noexcept nogil:
     return (chosen.survey(numbers, 0, end) if end else 0) | portable_passes.survey(numbers, end, n)
 
 
-cdef Totals split(
-    const Knapsack* knapsack, const Line* upper, const Line* lower, uint64_t* band
+cdef bint split(
+    Context* context,
+    const Knapsack* knapsack,
+    const Line* upper,
+    const Line* lower,
+    Totals* above,
+    uint64_t* band,
 ) noexcept nogil:
-    cdef Index end = vector_end(knapsack)
-    cdef Totals totals
-    totals.value = totals.weight = 0
-    if end:
-        chosen.split(knapsack, 0, end, upper, lower, &totals, band)
-    if end < knapsack.n:
-        portable_passes.split(knapsack, end, knapsack.n, upper, lower, &totals, band)
-    return totals
+    """False if it was interrupted."""
+    cdef Index end, first, last = 0
+    above.value = above.weight = 0
+    while last < knapsack.n:
+        first, last = last, min(last + ITEMS_PER_PAUSE, knapsack.n)
+        end = vector_end(knapsack, first, last)
+        if first < end:
+            chosen.split(knapsack, first, end, upper, lower, above, band)
+        if end < last:
+            portable_passes.split(knapsack, end, last, upper, lower, above, band)
+        if interrupted_at(context, last - 1):
+            return False
+    return True
 
 
-cdef void fill(const Knapsack* knapsack, const Line* line, Count* counts) noexcept nogil:
-    cdef Index end = vector_end(knapsack)
-    if end:
-        chosen.fill(knapsack, 0, end, line, counts)
-    portable_passes.fill(knapsack, end, knapsack.n, line, counts)
+cdef bint fill(
+    Context* context, const Knapsack* knapsack, const Line* line, Count* counts
+) noexcept nogil:
+    """False after an exception, which may cut it short."""
+    cdef Index end, first, last = 0
+    while last < knapsack.n and not (last and raised_at(context, last - 1)):
+        first, last = last, min(last + ITEMS_PER_PAUSE, knapsack.n)
+        end = vector_end(knapsack, first, last)
+        if first < end:
+            chosen.fill(knapsack, first, end, line, counts)
+        portable_passes.fill(knapsack, end, last, line, counts)
+    return context.halt != RAISED
 
 
 cdef void lower_by(

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from knapcore._kernel.search cimport RAISED, Context, spend
+from knapcore._kernel.search cimport Context
 from knapcore._kernel.types cimport Index, Item, Knapsack
 
 
@@ -17,8 +17,3 @@ cdef Index first_with_rank(
 cdef Index longest_prefix(
     Context* context, const Knapsack* knapsack, const int64_t* numbers, bint falling, int64_t most
 ) noexcept nogil
-
-
-cdef inline bint interrupted(Context* context, int64_t work) noexcept nogil:
-    """Like `spend`, for the steps that a time limit does not cut."""
-    return spend(context, work) and context.halt == RAISED

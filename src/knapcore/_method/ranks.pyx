@@ -5,9 +5,10 @@ from libc.string cimport memset
 
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport Keyed, partition
-from knapcore._kernel.search cimport RUNNING, need, spend
+from knapcore._kernel.search cimport RUNNING, interrupted, interrupted_at, need, spend
 from knapcore._kernel.types cimport (
     Line,
+    Totals,
     capped_sum,
     copies_of,
     count_bits,
@@ -27,14 +28,14 @@ ctypedef struct Bucket:
 
 
 cdef Index rank_of(Context* context, const Knapsack* knapsack, const Item* item) noexcept nogil:
-    """How many items precede this one in ratio order; -1 if memory is short."""
+    """How many items precede this one in ratio order; -1 if memory is short, or if interrupted."""
     cdef Mark since = mark(&context.memory)
     cdef Index word, rank = 0, words = (knapsack.n + 63) // 64
     cdef uint64_t* above = <uint64_t*>need(context, words * sizeof(uint64_t))
     cdef Line top = line_above_all(), line = line_through(item)
-    if above == NULL:
+    cdef Totals totals
+    if above == NULL or not split(context, knapsack, &top, &line, &totals, above):
         return -1
-    split(knapsack, &top, &line, above)
     for word in range(words):
         rank += count_bits(above[word])
     release(&context.memory, since)
@@ -83,7 +84,7 @@ cdef Index longest_prefix(
     if buckets == NULL:
         return -1
     memset(buckets, 0, size * sizeof(Bucket))
-    tally(knapsack[0], numbers, shift, buckets)
+    tally(context, knapsack[0], numbers, shift, buckets)
     spend(context, knapsack.n)
     for step in range(size):
         at = size - 1 - step if falling else step
@@ -100,12 +101,14 @@ cdef Index longest_prefix(
 
 
 cdef void tally(
-    Knapsack knapsack, const int64_t* numbers, int shift, Bucket* buckets
+    Context* context, Knapsack knapsack, const int64_t* numbers, int shift, Bucket* buckets
 ) noexcept nogil:
     cdef Index i
     cdef uint64_t more
     cdef Bucket* bucket
     for i in range(knapsack.n):
+        if interrupted_at(context, i):
+            return
         bucket = &buckets[numbers[i] >> shift]
         more = numbers[i] * copies_of(&knapsack, i)
         bucket.total = bucket.total + more if knapsack.narrow else capped_sum(bucket.total, more)
@@ -137,7 +140,7 @@ cdef Index prefix_in_bucket(
             return 0
     spend(context, knapsack.n)
     while first < last and not interrupted(context, last - first):
-        place = partition(entries, first, last)
+        place = partition(context, entries, first, last)
         total = 0
         for i in range(first, place + 1):
             total = capped_sum(

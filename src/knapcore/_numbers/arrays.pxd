@@ -11,6 +11,10 @@ cdef extern from "Python.h":
     void PyEval_RestoreThread(PyThreadState *state)
 
 
+cdef enum:
+    PIECE = 1 << 18  # Items that a pass takes between two looks at Ctrl-C.
+
+
 cdef struct Copies:  # One number for each item or, where `each` is NULL, one for all.
     const int64_t *each
     int64_t common
@@ -69,3 +73,8 @@ cdef inline int end_pass(PyThreadState *state) except -1:
         return 0
     PyEval_RestoreThread(state)
     return PyErr_CheckSignals()
+
+
+cdef inline int admit_signals(Py_ssize_t i) except -1:
+    """Let Ctrl-C and other threads in now and then, in a slow pass that holds the GIL."""
+    return 0 if (i + 1) & (PIECE - 1) else end_pass(begin_pass(PIECE))

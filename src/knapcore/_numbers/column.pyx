@@ -7,7 +7,15 @@ from libc.math cimport INFINITY, fabs, log10, nextafter
 from libc.stdint cimport INT64_MAX, int16_t, int64_t, uint8_t, uint64_t
 
 from knapcore._numbers.arrays cimport (
-    begin_pass, capped_magnitude, end_pass, integers, length, magnitude, new_scratch
+    PIECE,
+    admit_signals,
+    begin_pass,
+    capped_magnitude,
+    end_pass,
+    integers,
+    length,
+    magnitude,
+    new_scratch,
 )
 from knapcore._numbers.shortest cimport Decimal64, find_shortest
 
@@ -102,11 +110,10 @@ cdef class Column:
                 bits |= magnitude(digits[i])
             return bits
         for i in range(length(self.digits)):
-            size = WORD_DIGITS - 1
-            while size and magnitude(digits[i]) < WORD_POWERS[size]:
-                size -= 1
-            if digits[i]:
-                most = max(most, size + 1 + shifts[i])
+            size = max(most - shifts[i], 0)
+            while size < WORD_DIGITS and magnitude(digits[i]) >= WORD_POWERS[size]:
+                size += 1
+                most = size + shifts[i]
         return power_of_ten(most)
 
     cpdef object divisor(self):
@@ -138,18 +145,21 @@ cdef class Column:
         cdef const int16_t *shifts = _shifts(self)
         if shifts == NULL and step == 1:
             return self.digits
-        cdef Py_ssize_t i, n = length(self.digits)
+        cdef Py_ssize_t i, first, last = 0, n = length(self.digits)
         cdef cnp.ndarray steps = new_scratch(n)
         cdef int64_t *result = integers(steps)
         cdef uint64_t divisor = min(step, 2**63 + 1)
         cdef int exponent = _exponent(step)
-        cdef PyThreadState *state = begin_pass(n)
-        for i in range(n):
-            if shifts == NULL:
-                result[i] = _divide(magnitude(digits[i]), divisor, upwards)
-            else:
-                result[i] = _shift(magnitude(digits[i]), shifts[i] - exponent, upwards)
-        end_pass(state)
+        cdef PyThreadState *state
+        while last < n:
+            first, last = last, min(last + PIECE, n)
+            state = begin_pass(last - first)
+            for i in range(first, last):
+                if shifts == NULL:
+                    result[i] = _divide(magnitude(digits[i]), divisor, upwards)
+                else:
+                    result[i] = _shift(magnitude(digits[i]), shifts[i] - exponent, upwards)
+            end_pass(state)
         return steps
 
     cdef object express(self, object numerator, int outwards):
@@ -236,6 +246,7 @@ cdef object _add_up(const int64_t *digits, const int16_t *shifts, cnp.ndarray co
     cdef int64_t product
     large = 0
     for i in range(length(counts)):
+        admit_signals(i)
         shift = 0 if shifts == NULL else shifts[i]
         if fabs(<double>digits[i] * <double>factors[i]) < 9e18:
             product = digits[i] * factors[i]

@@ -6,7 +6,9 @@ from libc.math cimport isfinite
 from libc.stdint cimport int16_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
-from knapcore._numbers.arrays cimport begin_pass, end_pass, integers, length, new_array, new_scratch
+from knapcore._numbers.arrays cimport (
+    admit_signals, begin_pass, end_pass, integers, length, new_array, new_scratch
+)
 from knapcore._numbers.column cimport Column, new_column, power_of_ten
 from knapcore._numbers.shortest cimport Decimal64, Real, find_shortest
 
@@ -16,7 +18,6 @@ cnp.import_array()
 
 cdef enum:
     BLOCK = 512
-    BETWEEN_SIGNALS = 65536
 
 
 cpdef Column float_column(cnp.ndarray floats):
@@ -102,8 +103,7 @@ cdef Column _shorten_each(const Real *numbers, cnp.ndarray floats, cnp.ndarray d
             found = _shorten_by_text(floats[i])
         scaled[i], exponents[i] = found.digits, found.exponent
         least = min(least, found.exponent)
-        if i % BETWEEN_SIGNALS == BETWEEN_SIGNALS - 1:
-            end_pass(begin_pass(n))  # Lets other threads and Ctrl-C in.
+        admit_signals(i)
     for i in range(n):
         exponents[i] -= least
     return new_column(digits, shifts, power_of_ten(-least), float)

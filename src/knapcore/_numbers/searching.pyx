@@ -24,6 +24,8 @@ cdef object EXACT = driver.solve
 # their last digits are noise, and a proof down to those could take for ever.
 cdef object TOLERANCE_PARTS = 10**9
 cdef double ROUNDED_GAP = 0.5 / TOLERANCE_PARTS
+# The counts go back to the model and are totalled after the search, yet before the deadline.
+cdef double SECONDS_TO_MAP_A_COUNT = 2e-8
 
 
 @cython.final
@@ -145,7 +147,8 @@ cdef Found _search_form(kernel, Form form, start, Limits limits, known_bound):
     report = None if limits.callback is None else Reporter(limits, form, known_bound)
     if start is not None:
         start = form.kernel_counts(start)
-    search = limits.search(ROUNDED_GAP if found.rounded else 0, form.origin(), report)
+    cdef double reserve = SECONDS_TO_MAP_A_COUNT * len(model.values.digits)
+    search = limits.search(ROUNDED_GAP if found.rounded else 0, form.origin(), report, reserve)
     found.result = kernel(form.problem, start, search)
     counts, value, weight, bound, found.halt = found.result[:5]
     found.counts = form.model_counts(counts)
