@@ -86,6 +86,15 @@ def test_an_overflow_among_plain_problems_fails_alone():
     assert str(results[1]).startswith("problem 1: ")
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_integer_arrays_that_are_not_in_positive_form_mix_with_those_that_are(workers):
+    odd = [([3, -4, 5], [1, -2, 3], 1), ([3, 0, 5], [0, 2, 3], 2), ([3, 4, 9], [1, 2, 5], 4)]
+    arrays = [(np.array(values), np.array(weights), room) for values, weights, room in [GOOD, *odd]]
+    batch = (arrays[:1] * 9 + arrays) * 12
+    values = [best.value for best in knapcore.solve_many(batch, workers=workers)]
+    assert values == ([8] * 10 + [3, 3, 7]) * 12
+
+
 def test_each_problem_has_its_own_time_limit():
     results = knapcore.solve_many([endless(), GOOD, endless(), GOOD], workers=2, time_limit=0.02)
     assert [result.status for result in results] == ["time_limit", "optimal"] * 2

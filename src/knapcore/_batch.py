@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from knapcore import _run
 from knapcore._errors import InfeasibleError, UnboundedError
-from knapcore._group import solve_group
+from knapcore._group import end_of_run, solve_group
 from knapcore._kernel.search import StopFlag
 from knapcore._limits import DEFAULT_MEMORY_LIMIT, Limits
 from knapcore._problem import Problem
@@ -25,8 +25,10 @@ METHODS: dict[str, Callable[..., Solution]] = {
 }
 _OWN_ERRORS = (ValueError, TypeError, OverflowError, InfeasibleError, UnboundedError)
 
-# Enough chunks to even out the workers' loads, and few enough to hide the cost of sending each.
+# A chunk has an eighth of a worker's share, which hides the cost of sending it. The last ones
+# shrink to a sixteenth of that, so that the workers end together.
 _CHUNKS_A_WORKER = 8
+_MOST_SHRINKAGE = 16
 _MOST_ITEMS_A_CHUNK = 2**17
 # A wait without end would not answer Ctrl-C on Windows.
 _SECONDS_A_WAIT = 0.05
@@ -77,12 +79,15 @@ class _Chunk:
         shared = Limits(*task.options, task.flag)
         grouped = task.method == "exact" and task.options.callback is None
         results: list[_Result] = []
-        while len(results) < len(problems) and not task.stopped:
+        group: list[Solution] = []
+        while (done := len(results)) < len(problems) and not task.stopped:
             try:
-                group = solve_group(problems, len(results), shared) if grouped else []
-                results += group or [task.solve(problems[len(results)])]
+                # What a group prepares and does not reach is wasted, so groups grow by degrees.
+                ahead = problems[done : done + 4 * len(group) + 4]
+                group = solve_group(ahead, shared) if grouped else []
+                results += group or [task.solve(problems[done])]
             except Exception as error:
-                results.append(_labelled(error, self.first + len(results)))
+                results.append(_labelled(error, self.first + done))
                 if not task.keep_going:
                     break
         return results
@@ -180,21 +185,14 @@ def _labelled(error: Exception, position: int) -> Exception:
 
 
 def _split(task: _Task, entries: list[_Entry], workers: int) -> list[_Chunk]:
-    most_problems = math.ceil(len(entries) / (_CHUNKS_A_WORKER * workers))
-    chunks, first, items = [], 0, 0
-    for end, entry in enumerate(entries, 1):
-        items += _size(entry)
-        if end - first == most_problems or items >= _MOST_ITEMS_A_CHUNK or end == len(entries):
-            chunks.append(_Chunk(task, first, entries[first:end]))
-            first, items = end, 0
+    usual = math.ceil(len(entries) / (_CHUNKS_A_WORKER * workers))
+    chunks, first = [], 0
+    while first < len(entries):
+        size = max((len(entries) - first) // (2 * workers), math.ceil(usual / _MOST_SHRINKAGE))
+        end = end_of_run(entries, first, min(size, usual), _MOST_ITEMS_A_CHUNK)
+        chunks.append(_Chunk(task, first, entries[first:end]))
+        first = end
     return chunks
-
-
-def _size(entry: _Entry) -> int:
-    try:
-        return len(entry.values if isinstance(entry, Problem) else entry[0])
-    except (TypeError, LookupError):  # The worker will say what is wrong with it.
-        return 0
 
 
 def _run_here(

@@ -8,7 +8,7 @@ from cpython.time cimport perf_counter
 
 from knapcore._exact.driver cimport Outcome, conclude, find
 from knapcore._kernel.memory cimport close_memory
-from knapcore._kernel.positive cimport PositiveProblem, borrow, new_counts, numbers_in
+from knapcore._kernel.positive cimport PositiveProblem, check_form, new_counts, numbers_in, point_at
 from knapcore._kernel.search cimport RAISED, STOPPED, Context, Search
 from knapcore._kernel.types cimport Count
 from knapcore._limits cimport Limits
@@ -18,7 +18,7 @@ from knapcore._problem import Problem
 
 cdef enum:
     MOST_PROBLEMS = 128
-    MOST_ITEMS = 1 << 15  # They should still be in the cache when their turn comes.
+    MOST_ITEMS = 1 << 16
 
 # Each search looks for Ctrl-C by its own clock, so a row of short ones never would.
 cdef double MOST_SECONDS = 0.02
@@ -36,6 +36,8 @@ cdef class Member:
 
     cdef bint solve(self) noexcept nogil:
         """Search, with the clock set to now. Return whether the group may go on."""
+        if not check_form(&self.problem.knapsack):
+            return False
         cdef Context *context = self.search.begin(self.problem.knapsack.n)
         context.began = perf_counter()
         self.outcome = find(context, &self.problem.knapsack, NULL, self.chosen, NULL)
@@ -43,13 +45,28 @@ cdef class Member:
         return context.halt != STOPPED and context.halt != RAISED
 
 
-def solve_group(list problems not None, Py_ssize_t first, Limits limits not None):
-    """Return the solutions of some problems from `first` on, as `solve` would give them.
+def end_of_run(
+    list problems not None, Py_ssize_t first, Py_ssize_t most_problems, Py_ssize_t most_items
+):
+    """Return where the problems from `first` on reach one of the two numbers, or run out."""
+    cdef Py_ssize_t end = first, items = 0
+    while end < min(first + most_problems, len(problems)) and items < most_items:
+        entry = problems[end]
+        try:
+            items += len((entry._arguments if isinstance(entry, Problem) else entry)[0])
+        except (TypeError, LookupError):  # Whoever solves it will say what is wrong with it.
+            pass
+        end += 1
+    return end
+
+
+def solve_group(list problems not None, Limits limits not None):
+    """Return the solutions of the first few problems, as `solve` would give them.
 
     The list, which may be empty, ends before any problem that fails or is not in positive form.
     """
     cdef void *queue[MOST_PROBLEMS]
-    cdef list members = _prepare(problems, first, limits)
+    cdef list members = _prepare(problems, limits)
     cdef Py_ssize_t i, done = 0, size = len(members)
     if size == 0:
         return members
@@ -64,21 +81,17 @@ def solve_group(list problems not None, Py_ssize_t first, Limits limits not None
     return _conclude(members[:done])
 
 
-cdef list _prepare(list problems, Py_ssize_t first, Limits limits):
+cdef list _prepare(list problems, Limits limits):
     cdef list members = []
-    cdef Py_ssize_t i, items = 0
     cdef Member member
-    for i in range(first, min(first + MOST_PROBLEMS, len(problems))):
-        member = _member(problems[i])
+    for entry in problems[:end_of_run(problems, 0, MOST_PROBLEMS, MOST_ITEMS)]:
+        member = _member(entry)
         if member is None:
             break
         member.search = limits.search_from_now()
         member.counts = new_counts(member.problem.knapsack.n)
         member.chosen = numbers_in(member.counts)
         members.append(member)
-        items += member.problem.knapsack.n
-        if items >= MOST_ITEMS:
-            break
     return members
 
 
@@ -91,7 +104,7 @@ cdef Member _member(entry):
         values, weights, capacity, copies = (*entry, 1)[:4]
     else:
         return None
-    member.problem = borrow(values, weights, plain(capacity), plain(copies))
+    member.problem = point_at(values, weights, plain(capacity), plain(copies))
     return None if member.problem is None else member
 
 

@@ -13,6 +13,7 @@ cdef class PositiveProblem:
 
 
 cpdef PositiveProblem borrow(object values, object weights, object capacity, object copies)
+cdef PositiveProblem point_at(object values, object weights, object capacity, object copies)
 cdef bint check_form(Knapsack* knapsack) noexcept nogil
 cdef object new_counts(Index n)
 cdef Count* numbers_in(object array) noexcept

@@ -25,9 +25,22 @@ cdef class PositiveProblem:
 
 cpdef PositiveProblem borrow(object values, object weights, object capacity, object copies):
     """The problem, if it is in positive form and made of int64 arrays or plain ints; else None."""
+    cdef PositiveProblem problem = point_at(values, weights, capacity, copies)
+    cdef bint positive
+    if problem is None:
+        return None
+    if problem.knapsack.n < ITEMS_WORTH_RELEASING_THE_GIL:
+        positive = check_form(&problem.knapsack)
+    else:
+        with nogil:
+            positive = check_form(&problem.knapsack)
+    return problem if positive else None
+
+
+cdef PositiveProblem point_at(object values, object weights, object capacity, object copies):
+    """The half of `borrow` that needs the GIL. No kernel may see it before `check_form` has."""
     cdef PositiveProblem problem = PositiveProblem.__new__(PositiveProblem)
     cdef Knapsack* knapsack = &problem.knapsack
-    cdef bint positive
     cdef int lane
     knapsack.capacity = plain_integer(capacity)
     problem.values = plain_array(values)
@@ -52,13 +65,7 @@ cpdef PositiveProblem borrow(object values, object weights, object capacity, obj
             return None
         knapsack.copies = numbers_in(problem.copies)
         knapsack.copies_mask = -1
-
-    if knapsack.n < ITEMS_WORTH_RELEASING_THE_GIL:
-        positive = check_form(knapsack)
-    else:
-        with nogil:
-            positive = check_form(knapsack)
-    return problem if positive else None
+    return problem
 
 
 cdef bint check_form(Knapsack* knapsack) noexcept nogil:
