@@ -11,19 +11,28 @@ from knapcore._kernel.positive import borrow
 from knapcore._kernel.search import Search
 
 NEVER = 2**62
+UNSWEPT = {"sweep_work": 0}
 # No first incumbent, and only the expanding core.
-BARE = {"core_reach": 0, "trials": 0, "cuts": False, "residues_from": NEVER, "refine_from": NEVER}
+BARE = UNSWEPT | {
+    "core_reach": 0,
+    "trials": 0,
+    "cuts": False,
+    "residues_from": NEVER,
+    "refine_from": NEVER,
+}
 NARROW = BARE | {"first_width": 1}
 REFINING = {"refine_from": 1, "first_ramps": 2}
 
 PLANS = {
     "usual": {},
+    "without the sweep": UNSWEPT,
+    "a sweep that gives up": {"sweep_work": 3},
     "expanding core alone": BARE,
     "pairing": NARROW,
     "cuts": NARROW | {"cuts": True},
     "residues": NARROW | {"residues_from": 1},
     "refinement alone": NARROW | REFINING | {"last_width": 0},
-    "all at once": REFINING | {"core_reach": 1, "first_width": 2, "residues_from": 1},
+    "all at once": UNSWEPT | REFINING | {"core_reach": 1, "first_width": 2, "residues_from": 1},
 }
 
 
@@ -40,6 +49,7 @@ def some_plan(rng):
     if rng.random() < 0.5:
         return rng.choice(list(PLANS.values()))
     return {
+        "sweep_work": rng.choice([0, 0, 0, 2, 1500]),
         "core_reach": rng.choice([0, 1, 2, 24]),
         "trials": rng.choice([0, 3, 200]),
         "first_width": rng.choice([1, 2, 3, 8, 32]),

@@ -102,6 +102,17 @@ def test_the_published_classes_agree_with_a_table(kind, copies):
     assert proved(*arguments_of(problem)) == oracles.optimum_by_table(*arguments_of(problem))
 
 
+@pytest.mark.parametrize("n", [63, 64, 65])
+def test_the_first_and_last_ranks_can_flip_where_a_word_just_holds_the_items(n):
+    rng = random.Random(n)
+    for _ in range(40):
+        values, weights = instances.some_items(rng, n, 100)
+        best = oracles.table(values, weights, sum(weights), [1] * n)
+        for margin in max(weights), max(weights) + 17, 2 * max(weights):
+            for capacity in margin, sum(weights) - margin // 3:
+                assert proved(values, weights, capacity) == best[capacity]
+
+
 @pytest.mark.parametrize("folder", ["pisinger", "kplib", "plain", "ukp", "tables"])
 def test_public_instances_are_proved_at_their_known_optima(public_instances, folder):
     chosen = [each for each in public_instances if each[0].startswith(folder)]

@@ -7,12 +7,14 @@ from knapcore._exact.node cimport Node, accept, finished, lower_bound, tighten
 from knapcore._exact.opening cimport free_node, improve_near, write_solution
 from knapcore._exact.parts cimport Part
 from knapcore._exact.proof cimport prove
+from knapcore._exact.sweep cimport may_sweep, sweep
 from knapcore._kernel.positive cimport PositiveProblem, new_counts, numbers_in
 from knapcore._kernel.relaxation cimport Band, Relaxation, relax
 from knapcore._kernel.search cimport RAISED, RUNNING, copy_counts, touch_pages
 from knapcore._kernel.types cimport Index, Value, dot
 
 cdef Budgets USUAL = Budgets(
+    sweep_work=1500,
     core_reach=24,
     trials=200,
     first_width=256,
@@ -61,15 +63,15 @@ cdef Outcome find(
     cdef Relaxation relaxation
     cdef Band near
     cdef Node root
+    cdef Index reach
     root.context, root.knapsack, root.counts = context, knapsack[0], counts
     if budgets == NULL:
         budgets = &USUAL
     root.budgets = budgets
-    root.offset, root.unit, root.merged = 0, 1, False
+    root.offset, root.unit, root.merged, root.swept = 0, 1, False, False
     root.bound, root.elsewhere, root.patience = INT64_MAX, -1, INT64_MAX
-    outcome.relaxed = relax(
-        context, knapsack, &relaxation, min(budgets.core_reach, 4 + knapsack.n // 16), &near
-    )
+    reach = knapsack.n if may_sweep(&root) else min(budgets.core_reach, 4 + knapsack.n // 16)
+    outcome.relaxed = relax(context, knapsack, &relaxation, reach, &near)
     outcome.overflows = outcome.relaxed and relaxation.overflows
     if outcome.relaxed and not outcome.overflows:
         outcome.weight = run_stages(&root, &relaxation, &near, start)
@@ -90,7 +92,10 @@ cdef Weight run_stages(
     root.improved = core.node.improved = free.node.improved = False
 
     if root.bound > root.context.to_beat:
-        improve_near(root, near, &core)
+        if may_sweep(root):
+            sweep(root, relaxation, near)
+        else:
+            improve_near(root, near, &core)
     if not finished(root):
         touch_pages(root.context, root.counts, n)
         rest = free_node(root, relaxation, &core.node, &free)

@@ -24,7 +24,6 @@ from knapcore._kernel.memory cimport Mark, give_back, mark, release
 from knapcore._kernel.ordering cimport Keyed, before
 from knapcore._kernel.search cimport RUNNING, copy_counts, pause_at, spend
 from knapcore._kernel.types cimport (
-    Count,
     Knapsack,
     Value,
     Weight,

@@ -8,6 +8,7 @@ from knapcore._kernel.types cimport Count, Index, Knapsack, Value
 
 # The budgets of the stages. Tests shrink them until the rare paths run.
 ctypedef struct Budgets:
+    int64_t sweep_work  # branches that the sweep may look at
     Index core_reach  # items on each side of the break item in the first core
     int64_t trials  # of the improvement loop
     Index first_width  # states in the first round of the expanding core
@@ -24,6 +25,7 @@ ctypedef struct Node:
     Knapsack knapsack
     Count* counts  # the incumbent, if `improved`
     bint improved
+    bint swept  # the sweep has had its turn, here or in a node that this one was made from
     bint merged  # its items stand for groups of equal ones
     # A solution worth v here is worth offset + unit * v to the caller.
     Value offset

@@ -53,7 +53,7 @@ cdef Node* free_node(
     cdef Band band
     band.items = NULL
     # Where many items stay free, a better incumbent from the core may spare all work on them.
-    if n > 16 * core.knapsack.n:
+    if not root.swept and n > 16 * core.knapsack.n:
         if not all_level(&core.knapsack) and not gather_free(root, relaxation, few, &band):
             return NULL
         if band.items == NULL:

@@ -15,8 +15,9 @@ from knapcore._exact.refinement cimport Refinement, close_refinement, open_refin
 from knapcore._exact.residues cimport solve_residues
 from knapcore._exact.slope cimport Slope, bound_from, find_slope, flattened_part
 from knapcore._exact.spread cimport spread_of
+from knapcore._exact.sweep cimport MOST_TO_SWEEP, may_sweep, sweep
 from knapcore._kernel.memory cimport Mark, mark, release
-from knapcore._kernel.relaxation cimport Relaxation, relax, write_break_solution
+from knapcore._kernel.relaxation cimport Band, Relaxation, relax, write_break_solution
 from knapcore._kernel.search cimport MEMORY_LIMIT, RAISED, RUNNING, Context, copy_counts, need
 from knapcore._kernel.types cimport Count, Value, capped_product
 
@@ -64,6 +65,8 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
     """Like every stage below, says whether there is more to do."""
     cdef Node* node = proof.node
     cdef Merger merger
+    cdef Band band
+    cdef Band* ranked = &band if known == NULL and may_sweep(node) else NULL
     if finished(node):
         return False
     if node.knapsack.n > FEW_ITEMS and merge_equal(node, &merger, False):
@@ -72,12 +75,14 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
         return False
     if known != NULL:
         proof.relaxation = known[0]
-    elif not relax(node.context, &node.knapsack, &proof.relaxation, 0, NULL):
+    elif not relax(node.context, &node.knapsack, &proof.relaxation, MOST_TO_SWEEP, ranked):
         return False
     if proof.relaxation.value > to_beat(node):
         write_break_solution(node.context, &node.knapsack, &proof.relaxation, node.counts)
         accept(node, proof.relaxation.value)
     tighten(node, proof.relaxation.bound)
+    if ranked != NULL and not finished(node):
+        sweep(node, &proof.relaxation, ranked)
     if finished(node):
         return False
     open_refinement(node, &proof.relaxation, &proof.refinement)
