@@ -216,8 +216,9 @@ def _run_on(
         unseen = dict(zip(futures, chunks, strict=True))
         for chunk, future in zip(chunks, futures, strict=True):
             while future in unseen:
-                wait([future], _SECONDS_A_WAIT)
-                for each in [each for each in (unseen if advance else [future]) if each.done()]:
+                # Waking for each chunk would take the GIL, and a core, from the workers.
+                wait(unseen, _SECONDS_A_WAIT)
+                for each in [each for each in unseen if each.done()]:  # `wait` misses the cancelled
                     size = len(unseen.pop(each).problems)
                     if advance:
                         advance(size)

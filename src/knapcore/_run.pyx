@@ -109,7 +109,11 @@ cdef object positive_solution(tuple result, names):
     status = OPTIMAL if value == bound else UNPROVED[result[4]]
     if len(result) > 5:
         return Improvement(counts, value, weight, bound, status, False, names, *result[5:])
-    return Solution(counts, value, weight, bound, status, False, names)
+    # Its __init__ runs in the interpreter, which a call of some microseconds would notice.
+    solution = object.__new__(Solution)
+    solution.counts, solution.value, solution.weight, solution.bound = counts, value, weight, bound
+    solution.status, solution.rounded, solution._item_names = status, False, names
+    return solution
 
 
 cdef object _solve_model(kernel, Model model, start, Limits limits, names):
