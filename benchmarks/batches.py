@@ -1,11 +1,10 @@
 """Many calls: threads, the cost of a batch, pricing in column generation, and memory."""
 
 import contextlib
-import hashlib
 import itertools
 import math
 import runpy
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -27,23 +26,40 @@ def batches(kind, n, count, rounds):
         yield [knapcore.generate(kind, n, seed=turn * count + seed) for seed in range(count)]
 
 
-def two_threads():
+HELD = {}  # by the second process of `two_workers`
+
+
+def hold(problems):
+    HELD.clear()
+    HELD["problems"] = problems
+
+
+def solve_held():
+    HELD["results"] = knapcore.solve_many(HELD["problems"], workers=1)
+
+
+def two_workers():
+    """Two processes that each hold half the problems show the most that this machine gives."""
+
+    def shared_out(problems):
+        other.submit(hold, problems[1000:]).result()
+        return problems
+
+    def on_processes(problems):
+        second_half = other.submit(solve_held)
+        return knapcore.solve_many(problems[:1000], workers=1), second_half.result()
+
+    def check(_, results):
+        same_results(_, {name: results[name] for name in ("threads", "one")})
+
     calls = {
-        "two": lambda problems: knapcore.solve_many(problems, workers=2),
+        "threads": lambda problems: knapcore.solve_many(problems, workers=2),
+        "processes": on_processes,
         "one": lambda problems: knapcore.solve_many(problems, workers=1),
     }
-    return medians(calls, batches("weakly-correlated", 1000, 2000, 15), same_results).values()
-
-
-def two_threads_of_hashing():
-    """What this machine gives two threads that share nothing."""
-
-    def hash_on(workers, blocks):
-        with ThreadPoolExecutor(workers) as pool:
-            return list(pool.map(lambda block: hashlib.sha256(block).digest(), blocks))
-
-    calls = {"two": lambda blocks: hash_on(2, blocks), "one": lambda blocks: hash_on(1, blocks)}
-    return medians(calls, [[bytes(2**22)] * 16] * 8).values()
+    with ProcessPoolExecutor(1) as other:
+        made = batches("weakly-correlated", 1000, 2000, 60)
+        return medians(calls, map(shared_out, made), check).values()
 
 
 def batch_against_loop():
@@ -116,13 +132,13 @@ def memory_in_a_loop():
 def main():
     print(machine())
     table = Table("work", "ours", "against", "its time", "ratio", "target")
-    for work, against, measure, target in [
-        ("2,000 weakly correlated, n = 1000, two threads", "one thread", two_threads, 1.7),
-        ("a control: SHA-256, two threads", "one thread", two_threads_of_hashing, ""),
-        ("10⁵ problems, n = 50, one thread", "a loop over `solve`", batch_against_loop, 1),
-        ("a pricing problem in cutting stock", "`milp`", pricing, 100),
+    threads, processes, one = two_workers()
+    for work, against, (ours, theirs), target in [
+        ("2,000 weakly correlated, n = 1000, two threads", "one thread", (threads, one), 1.7),
+        ("a control: the same in two processes", "one thread", (processes, one), ""),
+        ("10⁵ problems, n = 50, one thread", "a loop over `solve`", batch_against_loop(), 1),
+        ("a pricing problem in cutting stock", "`milp`", pricing(), 100),
     ]:
-        ours, theirs = measure()
         table.row(work, duration(ours), against, duration(theirs), theirs / ours, target)
     table = Table("resident memory after 10⁵ calls", "after 10⁶ calls")
     table.row(*(f"{mark / 2**20:.1f} MiB" for mark in memory_in_a_loop()))
