@@ -150,7 +150,7 @@ cdef bint branch_out(Sweep* work) noexcept nogil:
             branch.value += move.value
             branch.weight += move.weight
             branch.flips |= move.flips
-            if branch.value & -<Value>(branch.weight <= 0) >= wanted:
+            if branch.value & (excess(branch) - 1) >= wanted:
                 kept[0] = branch
                 if not offer(work, kept):
                     return False
@@ -163,6 +163,11 @@ cdef bint branch_out(Sweep* work) noexcept nogil:
 
 cdef inline bint keep(Change branch, Value wanted, const Change* rates, Change* out) noexcept nogil:
     """Room fills at no better ratio than the next move's, and an excess goes at no cheaper one."""
-    cdef const Change* rate = &rates[branch.weight > 0]
+    cdef const Change* rate = &rates[excess(branch)]
     out[0] = branch
     return wide_high(cross(branch.value - wanted, branch.weight, rate.value, rate.weight)) >= 0
+
+
+cdef inline int64_t excess(Change branch) noexcept nogil:
+    """1 where it does not fit. A comparison would be compiled to a jump, often mispredicted."""
+    return <uint64_t>-branch.weight >> 63
