@@ -19,7 +19,7 @@ Search = Callable[..., knapcore.Solution]
 
 
 def searches(n: int) -> Iterator[tuple[str, Search, float]]:
-    """Searches that outlast the seconds given with each, on 100 items and on n."""
+    """Long searches on 100 items and on n, each with the seconds in which to stop it."""
     rng = np.random.default_rng(0)
     solve = partial(knapcore.solve, memory_limit=MEMORY_LIMIT)
 
@@ -30,7 +30,8 @@ def searches(n: int) -> Iterator[tuple[str, Search, float]]:
     yield "100 items of 54 bits", partial(solve, *nearly_subset_sum(100, 54, 1000)), 20
     wide = nearly_subset_sum(n, 38, 3)
     yield f"{n:,} items of 38 bits", partial(solve, *wide), 10
-    yield "the same by `improve`", partial(knapcore.improve, *wide), 3
+    improve = partial(knapcore.improve, *wide)
+    yield "the same by `improve`", improve, timed(improve)[0] / 2
     yield f"{n:,} items in tiers", partial(solve, knapcore.generate("tiered", n)), 10
     weights = rng.random(n)
     yield f"{n:,} full-precision floats", partial(solve, weights + 0.1, weights, n / 4), 8
