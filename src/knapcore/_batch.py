@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, contextmanager
+from threading import Event
 from typing import Any, NamedTuple, TypeAlias
 
 from knapcore import _run
@@ -48,6 +49,7 @@ class _Task:
         self.method, self.options, self.keep_going = method, options, keep_going
         self.flag = StopFlag()
         self.stopped = False
+        self.submitted = Event()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Task, (self.method, self.options, self.keep_going)
@@ -65,6 +67,7 @@ class _Task:
     def stop(self) -> None:
         self.stopped = True
         self.flag.set()
+        self.submitted.set()
 
 
 class _Chunk:
@@ -148,8 +151,9 @@ def solve_many(
         if alone:
             return _collect(_run_here(chunks, advance), task)
         if executor is None:
-            executor = stack.enter_context(ThreadPoolExecutor(workers, "knapcore"))
-        return _collect(stack.enter_context(closing(_run_on(executor, chunks, advance))), task)
+            executor = stack.enter_context(_threads(workers, task))
+        parts = stack.enter_context(closing(_run_on(executor, task, chunks, advance)))
+        return _collect(parts, task)
 
 
 def _check_options(method: str, errors: str, executor: object, options: _Options) -> None:
@@ -195,6 +199,11 @@ def _split(task: _Task, entries: list[_Entry], workers: int) -> list[_Chunk]:
     return chunks
 
 
+def _threads(workers: int, task: _Task) -> Executor:
+    """They begin as the caller goes to sleep. Sooner, two would share a core for milliseconds."""
+    return ThreadPoolExecutor(workers, "knapcore", task.submitted.wait, (_SECONDS_A_WAIT,))
+
+
 def _run_here(
     chunks: list[_Chunk], advance: Callable[[int], None] | None
 ) -> Iterator[list[_Result]]:
@@ -206,7 +215,7 @@ def _run_here(
 
 
 def _run_on(
-    executor: Executor, chunks: list[_Chunk], advance: Callable[[int], None] | None
+    executor: Executor, task: _Task, chunks: list[_Chunk], advance: Callable[[int], None] | None
 ) -> Generator[list[_Result], None, None]:
     """Yield each chunk's results in order. However this ends, no work of ours goes on."""
     futures: list[Future[list[_Result]]] = []
@@ -214,6 +223,7 @@ def _run_on(
         for chunk in chunks:
             futures.append(executor.submit(_Chunk.solve, chunk))
         unseen = dict(zip(futures, chunks, strict=True))
+        task.submitted.set()
         for chunk, future in zip(chunks, futures, strict=True):
             while future in unseen:
                 # Waking for each chunk would take the GIL, and a core, from the workers.
@@ -224,8 +234,7 @@ def _run_on(
                         advance(size)
             yield _results(future, chunk)
     finally:
-        for chunk in chunks[:1]:
-            chunk.task.stop()
+        task.stop()
         for future in futures:
             future.cancel()
 
