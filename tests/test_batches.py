@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -112,6 +112,40 @@ def test_small_problems_travel_in_chunks_and_the_executor_stays_open():
         assert len(knapcore.solve_many([GOOD] * 5000, executor=pool, workers=2)) == 5000
         assert 2 <= pool.submitted <= 50
         assert pool.submit(abs, -1).result() == 1
+
+
+class Failing(ThreadPoolExecutor):
+    """Loses the chunk that begins a batch some number of times, and may then break."""
+
+    def __init__(self, losses, breaks=False):
+        super().__init__(2)
+        self.losses, self.breaks, self.tries = losses, breaks, 0
+
+    def submit(self, solve, chunk):
+        self.tries += chunk.first == 0
+        if chunk.first > 0 or self.tries > self.losses:
+            return super().submit(solve, chunk)
+        if self.breaks and self.tries > 1:
+            raise BrokenExecutor
+        lost = Future()
+        lost.set_exception(OSError("lost"))
+        return lost
+
+
+def test_a_chunk_that_the_executor_loses_once_is_solved(problems, singly, capsys):
+    pytest.importorskip("tqdm")
+    with Failing(1) as pool:
+        assert knapcore.solve_many(problems, executor=pool, progress=True) == singly
+    assert " 152/152" in capsys.readouterr().err.splitlines()[-1]
+
+
+@pytest.mark.parametrize("breaks", [False, True])
+def test_a_chunk_that_is_lost_again_fails_alone(breaks):
+    with Failing(9, breaks) as pool:
+        first, *rest = knapcore.solve_many([GOOD] * 3, executor=pool, errors="return")
+    assert (str(first), first.__notes__) == ("lost", ["while solving problems 0 to 0"])
+    assert rest == [knapcore.solve(*GOOD)] * 2
+    assert pool.tries == 2
 
 
 def test_a_process_pool_returns_results_and_errors(problems, singly):

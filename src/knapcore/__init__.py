@@ -36,11 +36,11 @@ _MODULES = {
     "generate": "_generate",
     "read": "_files",
     "read_all": "_files",
-    "solve_many": "_batch",
+    "solve_many": "_batch.call",
 }
 
 if TYPE_CHECKING:
-    from knapcore._batch import solve_many
+    from knapcore._batch.call import solve_many
     from knapcore._files import read, read_all
     from knapcore._generate import generate
 else:

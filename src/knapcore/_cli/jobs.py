@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass, field, fields, replace
 
 from knapcore import _run
-from knapcore._batch import METHODS
+from knapcore._batch.chunks import METHODS
 from knapcore._cli.answer import Answer
 from knapcore._cli.failures import EXPECTED, with_flags
 from knapcore._cli.questions import QUESTIONS

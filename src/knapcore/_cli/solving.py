@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from knapcore._batch import check_workers
+from knapcore._batch.call import check_workers
 from knapcore._cli.answer import Answer, written
 from knapcore._cli.failures import EXPECTED, Exit, complain, explanation
 from knapcore._cli.jobs import Job, read_jobs

@@ -1,0 +1,1 @@
+"""Many problems at once, on threads or on any executor."""
