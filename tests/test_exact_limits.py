@@ -292,6 +292,30 @@ def test_ctrl_c_is_answered_among_a_million_items(a_million, after):
 
 @linux_only
 @pytest.mark.resources
+@pytest.mark.parametrize("number", [3, 0.5])
+def test_a_signal_is_handled_while_a_long_list_is_read(in_a_child, number):
+    code = f"""
+    import signal
+    numbers = [{number}] * 10**7
+    knapcore.solve(numbers[:9], numbers[:9], 5)
+    signal.signal(signal.SIGVTALRM, lambda *_: numbers.clear())
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.001)
+    try:
+        knapcore.solve(numbers, numbers, 5)
+    except RuntimeError as error:
+        print(error)
+    """
+    assert "changed its length" in in_a_child(GAUGES + code)
+
+
+def test_long_lists_give_what_arrays_do():
+    values, weights = np.random.default_rng(0).integers(1, 1000, (2, 70_000))
+    from_lists = knapcore.solve(values.tolist(), tuple(weights.tolist()), 10**7, [2] * 70_000)
+    assert from_lists == knapcore.solve(values, weights, 10**7, 2)
+
+
+@linux_only
+@pytest.mark.resources
 @pytest.mark.parametrize("limit", [8 * MEGABYTE, 48 * MEGABYTE])
 def test_resident_memory_stays_within_the_limit(in_a_child, limit):
     code = f"""

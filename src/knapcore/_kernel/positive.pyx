@@ -11,6 +11,8 @@ from knapcore._kernel.vector cimport survey
 cnp.import_array()
 
 cdef Index ITEMS_WORTH_RELEASING_THE_GIL = 1 << 15
+# Longer ones are left to `_numbers`, which answers Ctrl-C while it reads them.
+cdef Index LONGEST_LIST = 1 << 16
 
 
 @cython.final
@@ -24,7 +26,7 @@ cdef class PositiveProblem:
 
 
 cpdef PositiveProblem borrow(object values, object weights, object capacity, object copies):
-    """The problem, if it is in positive form and made of int64 arrays or plain ints; else None."""
+    """The problem, if it is in positive form and in int64 arrays or short lists; else None."""
     cdef PositiveProblem problem = point_at(values, weights, capacity, copies)
     cdef bint positive
     if problem is None:
@@ -133,6 +135,8 @@ cdef object plain_array(object numbers):
             return array
         return None
     if type(numbers) is not list and type(numbers) is not tuple:
+        return None
+    if len(numbers) > LONGEST_LIST:
         return None
     # A tuple cannot change its length under us, whatever another thread does.
     cdef tuple entries = tuple(numbers)

@@ -4,7 +4,7 @@ cimport numpy as cnp
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t
 
-from knapcore._numbers.arrays cimport integers, magnitude, new_array
+from knapcore._numbers.arrays cimport admit_signals, integers, magnitude, new_array
 
 cnp.import_array()
 
@@ -23,7 +23,7 @@ cdef cnp.ndarray _pack_integers(list entries):
     cdef int64_t *numbers = integers(packed)
     cdef int overflow
     for i in range(n):
-        entry = entries[i]
+        entry = _entry_at(entries, i, n)
         if type(entry) is not int:
             return None
         numbers[i] = PyLong_AsLongLongAndOverflow(entry, &overflow)
@@ -39,7 +39,7 @@ cdef cnp.ndarray _pack_floats(list entries):
     cdef int64_t whole
     cdef int overflow
     for i in range(n):
-        entry = entries[i]
+        entry = _entry_at(entries, i, n)
         if isinstance(entry, float):
             numbers[i] = entry
         elif type(entry) is int:
@@ -51,3 +51,10 @@ cdef cnp.ndarray _pack_floats(list entries):
         else:
             return None
     return packed
+
+
+cdef inline object _entry_at(list entries, Py_ssize_t i, Py_ssize_t n):
+    admit_signals(i)
+    if len(entries) != n:  # A signal's handler or another thread may have run.
+        raise RuntimeError("a list of numbers changed its length while it was read")
+    return entries[i]
