@@ -1,14 +1,13 @@
 """Runs the exact solver with shrunk budgets, so that small instances reach its late stages."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 import oracles
-from knapcore._exact import driver
 from knapcore._kernel.positive import borrow
 from knapcore._kernel.search import Search
+from knapcore._single import probe
 
 NEVER = 2**62
 UNSWEPT = {"sweep_work": 0}
@@ -34,14 +33,6 @@ PLANS = {
     "refinement alone": NARROW | REFINING | {"last_width": 0},
     "all at once": UNSWEPT | REFINING | {"core_reach": 1, "first_width": 2, "residues_from": 1},
 }
-
-
-class Answer(NamedTuple):
-    counts: np.ndarray
-    value: int
-    weight: int
-    bound: int
-    halt: int
 
 
 def some_plan(rng):
@@ -72,7 +63,7 @@ def solve(
     """For an instance in positive form. `report` gets the value, the bound and the seconds."""
     search = Search(time_limit, memory_limit, gap, 0.0, report, None)
     start = None if start is None else np.array(start, dtype=np.int64)
-    return Answer(*driver.solve(borrow(*instance.arguments()), start, search, driver.Plan(**plan)))
+    return probe.solve(borrow(*instance.arguments()), start, search, **plan)
 
 
 def check_answer(answer, instance, optimum):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import knapcore
-from knapcore._numbers.floats import float_column
+from knapcore._model.floats import float_column
 
 VALUES, WEIGHTS, CAPACITY, COPIES = [60, 100, 120], [10, 20, 30], 70, [3, 1, 2]
 

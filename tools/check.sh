@@ -30,7 +30,7 @@ check_tests() {
     bash -c "$line"
     requirements lint | .venv/bin/pip install -q -r /dev/stdin
     .venv/bin/mypy
-    find src -name '*.pyx' | sed 's|^src/||; s|\.pyx$||; s|/|.|g' |
+    find src -name '*.pyi' | sed 's|^src/||; s|\.pyi$||; s|/|.|g' |
         xargs .venv/bin/python -m mypy.stubtest --mypy-config-file pyproject.toml \
             --allowlist tools/stubtest-allowlist.txt
 }

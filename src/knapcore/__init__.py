@@ -4,17 +4,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from knapcore._calls import cover, greedy, improve, relax, solve, subset_sum
-from knapcore._errors import InfeasibleError, UnboundedError
-from knapcore._problem import Problem
-from knapcore._solution import Improvement, Progress, Relaxation, Solution, Status
+from knapcore._types.errors import (
+    InfeasibleError,
+    InputWarning,
+    NoSolutionError,
+    RoundingWarning,
+    UnboundedError,
+)
+from knapcore._types.problem import Problem
+from knapcore._types.solution import Improvement, Progress, Relaxation, Solution, Status
+from knapcore._types.stored import publish as _publish
 from knapcore._version import __version__
 
 __all__ = [
     "Improvement",
     "InfeasibleError",
+    "InputWarning",
+    "NoSolutionError",
     "Problem",
     "Progress",
     "Relaxation",
+    "RoundingWarning",
     "Solution",
     "Status",
     "UnboundedError",
@@ -30,6 +40,20 @@ __all__ = [
     "solve_many",
     "subset_sum",
 ]
+
+_publish(
+    Improvement,
+    InfeasibleError,
+    InputWarning,
+    NoSolutionError,
+    Problem,
+    Progress,
+    Relaxation,
+    RoundingWarning,
+    Solution,
+    Status,
+    UnboundedError,
+)
 
 # These load on first use, so that a program that only solves does not pay for them.
 _MODULES = {

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from knapcore import _run
-from knapcore._limits import DEFAULT_MEMORY_LIMIT, Limits
-from knapcore._problem import Problem
-from knapcore._solution import Improvement, Progress, Relaxation, Solution
-from knapcore._types import Number, Numbers
+from knapcore._solve import run
+from knapcore._solve.limits import DEFAULT_MEMORY_LIMIT, Limits
+from knapcore._types.aliases import Number, Numbers
+from knapcore._types.problem import Problem
+from knapcore._types.solution import Improvement, Progress, Relaxation, Solution
 
 
 def solve(
@@ -64,7 +64,7 @@ def solve(
     array([2, 1, 1])
     """
     limits = Limits(time_limit, memory_limit, gap, callback, None)
-    return _run.solve(values, weights, capacity, copies, start, limits)
+    return run.solve(values, weights, capacity, copies, start, limits)
 
 
 def improve(
@@ -86,7 +86,7 @@ def improve(
         A `Solution` that also has `initial_value`, `initial_gap`, `break_item` and `window`.
     """
     limits = Limits(time_limit, None, None, None, None)
-    return _run.improve(values, weights, capacity, copies, start, limits)
+    return run.improve(values, weights, capacity, copies, start, limits)
 
 
 def greedy(
@@ -100,7 +100,7 @@ def greedy(
     The arguments and errors are those of `solve`.
     """
     limits = Limits(None, None, None, None, None)
-    return _run.greedy(values, weights, capacity, copies, None, limits)
+    return run.greedy(values, weights, capacity, copies, None, limits)
 
 
 def relax(
@@ -113,7 +113,7 @@ def relax(
 
     The arguments and errors are those of `solve`.
     """
-    return _run.relax(values, weights, capacity, copies)
+    return run.relax(values, weights, capacity, copies)
 
 
 def cover(
@@ -138,7 +138,7 @@ def cover(
         Its `value` is the cost, and its `bound` a lower one.
     """
     limits = Limits(time_limit, memory_limit, gap, callback, None)
-    return _run.cover(costs, weights, demand, copies, start, limits)
+    return run.cover(costs, weights, demand, copies, start, limits)
 
 
 def subset_sum(
@@ -162,4 +162,4 @@ def subset_sum(
         Its `value` equals its `weight`.
     """
     limits = Limits(time_limit, memory_limit, gap, callback, None)
-    return _run.subset_sum(weights, target, copies, start, limits)
+    return run.subset_sum(weights, target, copies, start, limits)

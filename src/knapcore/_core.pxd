@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
+from knapcore._kernel.context cimport Context
 from knapcore._kernel.relaxation cimport Relaxation
-from knapcore._kernel.search cimport Context
 from knapcore._kernel.types cimport Count, Index, Item, Value, Weight
 from knapcore._method.ladder cimport Ladder, Trial
 

@@ -1,6 +1,6 @@
 from knapcore._kernel.positive import PositiveProblem
 from knapcore._kernel.search import Search
-from knapcore._types import Counts
+from knapcore._types.aliases import Counts
 
 def relax(problem: PositiveProblem) -> tuple[Counts, int, int, int | None]: ...
 def greedy(problem: PositiveProblem) -> tuple[Counts, int, int, int]: ...

@@ -8,20 +8,20 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, uint64_t
 
 from knapcore._kernel cimport relaxation as fractional
-from knapcore._kernel.memory cimport Mark, mark, release
-from knapcore._kernel.ordering cimport before, partition, sort
-from knapcore._kernel.positive cimport PositiveProblem, new_counts, numbers_in
-from knapcore._kernel.relaxation cimport Band, gather_by_cost, write_break_solution
-from knapcore._kernel.search cimport (
+from knapcore._kernel.context cimport (
     RAISED,
     RUNNING,
-    Search,
     interrupted,
     need,
     record,
     reserve_passes,
     spend,
 )
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.ordering cimport before, partition, sort
+from knapcore._kernel.positive cimport PositiveProblem, new_counts, numbers_in
+from knapcore._kernel.relaxation cimport Band, gather_by_cost, write_break_solution
+from knapcore._kernel.search cimport Search
 from knapcore._kernel.types cimport (
     Knapsack,
     Wide,
@@ -150,8 +150,8 @@ cdef bint take_steps(
     if start != NULL:
         prefer_start(knapsack, start, outcome)
     outcome.initial_value = outcome.value
-    context.bound = relaxation.bound
-    record(context, outcome.value)
+    context.incumbent.bound = relaxation.bound
+    record(context, &context.incumbent, outcome.value)
     if outcome.value < relaxation.bound and context.halt == RUNNING:
         improve_outcome(context, knapsack, outcome)
     if outcome.value == relaxation.bound and context.halt != RAISED:
@@ -269,7 +269,7 @@ cdef void improve_outcome(
     if loop.winner.item >= 0 and not interrupted(context, band.n):
         outcome.value = band.above.value + loop.best
         write_winner(&loop, knapsack, outcome)
-        record(context, outcome.value)
+        record(context, &context.incumbent, outcome.value)
 
 
 cdef void write_winner(Loop* loop, const Knapsack* knapsack, Outcome* outcome) noexcept nogil:

@@ -8,9 +8,9 @@ from typing import Any
 
 from knapcore._batch.chunks import METHODS, Chunk, Entry, Options, Result, Task, split
 from knapcore._batch.running import run_here, run_on, threads
-from knapcore._limits import DEFAULT_MEMORY_LIMIT, Limits
-from knapcore._problem import Problem
-from knapcore._solution import Progress
+from knapcore._solve.limits import DEFAULT_MEMORY_LIMIT, Limits
+from knapcore._types.problem import Problem
+from knapcore._types.solution import Progress
 
 
 def solve_many(

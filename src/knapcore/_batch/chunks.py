@@ -5,21 +5,21 @@ from collections.abc import Callable
 from threading import Event
 from typing import Any, NamedTuple, TypeAlias
 
-from knapcore import _run
 from knapcore._batch.group import end_of_run, solve_group
-from knapcore._errors import InfeasibleError, UnboundedError
 from knapcore._kernel.search import StopFlag
-from knapcore._limits import Limits
-from knapcore._problem import Problem
-from knapcore._solution import Progress, Solution
+from knapcore._solve import run
+from knapcore._solve.limits import Limits
+from knapcore._types.errors import InfeasibleError, UnboundedError
+from knapcore._types.problem import Problem
+from knapcore._types.solution import Progress, Solution
 
 Entry: TypeAlias = Problem | tuple[Any, ...]
 Result: TypeAlias = Solution | Exception
 
 METHODS: dict[str, Callable[..., Solution]] = {
-    "exact": _run.solve,
-    "improve": _run.improve,
-    "greedy": _run.greedy,
+    "exact": run.solve,
+    "improve": run.improve,
+    "greedy": run.greedy,
 }
 _OWN_ERRORS = (ValueError, TypeError, OverflowError, InfeasibleError, UnboundedError)
 

@@ -6,15 +6,17 @@ Threads that trade the GIL for each search of some microseconds spend their time
 cimport cython
 from cpython.time cimport perf_counter
 
-from knapcore._exact.driver cimport Outcome, conclude, find
+from knapcore._kernel.context cimport RAISED, STOPPED, Context
 from knapcore._kernel.memory cimport close_memory
 from knapcore._kernel.positive cimport PositiveProblem, check_form, new_counts, numbers_in, point_at
-from knapcore._kernel.search cimport RAISED, STOPPED, Context, Search
+from knapcore._kernel.result cimport NO_FAILURE, Result
+from knapcore._kernel.search cimport Search
 from knapcore._kernel.types cimport Count
-from knapcore._limits cimport Limits
-from knapcore._run cimport plain, positive_solution
+from knapcore._single.driver cimport solve_single
+from knapcore._solve.limits cimport Limits
+from knapcore._solve.run cimport plain, positive_solution
 
-from knapcore._problem import Problem
+from knapcore._types.problem import Problem
 
 cdef enum:
     MOST_PROBLEMS = 128
@@ -32,15 +34,19 @@ cdef class Member:
     cdef Search search
     cdef object counts, names
     cdef Count *chosen
-    cdef Outcome outcome
+    cdef Result result
+    cdef bint positive
 
     cdef bint solve(self) noexcept nogil:
         """Search, with the clock set to now. Return whether the group may go on."""
-        if not check_form(&self.problem.knapsack):
+        self.positive = check_form(&self.problem.knapsack)
+        if not self.positive:
             return False
         cdef Context *context = self.search.begin(self.problem.knapsack.n)
         context.began = perf_counter()
-        self.outcome = find(context, &self.problem.knapsack, NULL, self.chosen, NULL)
+        self.result = solve_single(
+            context, &context.incumbent, &self.problem.knapsack, NULL, self.chosen, NULL
+        )
         close_memory(&context.memory)
         return context.halt != STOPPED and context.halt != RAISED
 
@@ -114,8 +120,9 @@ cdef list _conclude(list members):
     for member in members:
         member.search.finish()  # Raises what a signal handler raised.
     for member in members:
-        if member.outcome.overflows or not member.outcome.relaxed:
+        if not member.positive or member.result.failure != NO_FAILURE:
             break
-        result = conclude(member.search, member.counts, member.outcome)
+        found = member.result
+        result = member.counts, found.value, found.weight, found.bound, <int>found.halt
         solutions.append(positive_solution(result, member.names))
     return solutions

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from knapcore._cli.questions import Question
 from knapcore._files import limits
-from knapcore._problem import Problem
-from knapcore._solution import Solution
+from knapcore._types.problem import Problem
+from knapcore._types.solution import Solution
 
 # Wide enough that no sum or product of numbers from a file is rounded.
 EXACT = Context(prec=4 * (limits.DIGITS + limits.EXPONENT))

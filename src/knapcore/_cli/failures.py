@@ -4,7 +4,7 @@ import re
 from enum import IntEnum
 
 from knapcore._cli.terminal import warn
-from knapcore._errors import InfeasibleError, UnboundedError
+from knapcore._types.errors import InfeasibleError, UnboundedError
 
 EXPECTED = (ValueError, TypeError, OverflowError, OSError, MemoryError)
 

@@ -7,7 +7,7 @@ from knapcore._cli.failures import Exit
 from knapcore._cli.output import check_destination, replacing
 from knapcore._files import limits
 from knapcore._generate import generate
-from knapcore._problem import Problem
+from knapcore._types.problem import Problem
 
 _ROWS_AT_A_TIME = 1 << 16
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, field, fields, replace
 
-from knapcore import _run
 from knapcore._batch.chunks import METHODS
 from knapcore._cli.answer import Answer
 from knapcore._cli.failures import EXPECTED, with_flags
@@ -15,8 +14,9 @@ from knapcore._files.reading import Loaded, load
 from knapcore._files.request import Request
 from knapcore._files.source import source_name
 from knapcore._kernel.search import StopFlag
-from knapcore._limits import DEFAULT_MEMORY_LIMIT, Limits
-from knapcore._solution import Progress
+from knapcore._solve import run
+from knapcore._solve.limits import DEFAULT_MEMORY_LIMIT, Limits
+from knapcore._types.solution import Progress
 
 
 @dataclass
@@ -37,9 +37,9 @@ class Job:
         limits = Limits(options.time_limit, memory, options.gap, watch, stop)
         rest = (problem.weights, problem.capacity, problem.copies, None, limits)
         if options.command == "subset-sum":
-            solution = _run.subset_sum(*rest)
+            solution = run.subset_sum(*rest)
         else:
-            call = _run.cover if options.command == "cover" else METHODS[options.method]
+            call = run.cover if options.command == "cover" else METHODS[options.method]
             solution = call(problem.values, *rest)
         solution = replace(solution, _item_names=problem.names)
         question = QUESTIONS[options.command]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from knapcore._columns import COVER, SOLVE, SUBSET_SUM, Usual
+from knapcore._types.headers import COVER, SOLVE, SUBSET_SUM, Usual
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from knapcore._cli.answer import EXACT, Answer, as_decimal, written
 from knapcore._cli.terminal import shortened, width
-from knapcore._solution import Improvement, Status
+from knapcore._types.solution import Improvement, Status
 
 MOST_ROWS = 40
 _NAME_COLUMNS = 48

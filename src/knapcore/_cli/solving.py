@@ -14,7 +14,7 @@ from knapcore._cli.plot import PLOT_SUFFIXES, require_matplotlib, write_plot
 from knapcore._cli.report import percent, report
 from knapcore._cli.terminal import StatusLine, harmless, warn
 from knapcore._kernel.search import StopFlag
-from knapcore._solution import relative_gap
+from knapcore._types.solution import relative_gap
 
 _REFRESH_SECONDS = 0.1
 _QUIET_SECONDS = 1.0

@@ -11,7 +11,7 @@ from knapcore._files.instances import READERS, read_instances, recognise
 from knapcore._files.request import Instance, Request
 from knapcore._files.source import Source, clean_text, read_bytes, source_name
 from knapcore._files.workbook import read_workbook
-from knapcore._problem import Problem
+from knapcore._types.problem import Problem
 
 _MOST_LISTED = 20
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from knapcore._columns import SOLVE, Usual
 from knapcore._files.column import Numbers
+from knapcore._types.headers import SOLVE, Usual
 
 FORMATS = ("pisinger", "jooken", "kplib", "plain", "ukp", "csv", "tsv", "xlsx")
 DECIMAL_MARKS = (".", ",")

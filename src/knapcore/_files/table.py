@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from knapcore._columns import candidates, find_columns
 from knapcore._files import limits
 from knapcore._files.column import Column, read_numbers
 from knapcore._files.notation import is_number
 from knapcore._files.request import Instance, Request
 from knapcore._files.totals import ends_in_sum, without_named_totals
+from knapcore._types.headers import candidates, find_columns
 
 _NEEDED = ("value", "weight")
 NUMERIC_PARTS = (*_NEEDED, "copies")

@@ -6,7 +6,7 @@ Long runs give up when they are interrupted, and leave the entries in some other
 from libc.stdint cimport INT32_MAX, int32_t, uint64_t
 from libc.string cimport memcpy
 
-from knapcore._kernel.search cimport ITEMS_PER_PAUSE, interrupted, interrupted_at
+from knapcore._kernel.context cimport ITEMS_PER_PAUSE, interrupted, interrupted_at
 
 cdef enum:
     TINY = 3

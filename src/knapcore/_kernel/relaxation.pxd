@@ -1,4 +1,4 @@
-from knapcore._kernel.search cimport Context
+from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Count, Index, Item, Knapsack, Totals, Value, Weight, Wide
 
 

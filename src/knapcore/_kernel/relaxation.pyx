@@ -7,9 +7,9 @@ weighted quickselect finds the break item in the band within it.
 from libc.math cimport sqrt
 from libc.stdint cimport INT64_MAX, uint64_t
 
+from knapcore._kernel.context cimport interrupted, interrupted_at, may_quit, need, spend
 from knapcore._kernel.memory cimport give_back
 from knapcore._kernel.ordering cimport SHORT, before, partition, select, sort
-from knapcore._kernel.search cimport interrupted, interrupted_at, may_quit, need, spend
 from knapcore._kernel.types cimport (
     Line,
     capped_sum,

@@ -1,42 +1,9 @@
 cimport cython
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
 
-from knapcore._kernel.memory cimport Memory, take
-from knapcore._kernel.types cimport Count, Index, Value
-
-
-cdef enum Halt:
-    RUNNING = 0
-    TIME_LIMIT = 1
-    MEMORY_LIMIT = 2
-    STOPPED = 3
-    RAISED = 4
-
-
-cdef enum:
-    ITEMS_PER_PAUSE = 1 << 16
-
-
-ctypedef struct Context:
-    Memory memory
-    Value best  # the incumbent's value
-    Value to_beat  # a solution worth no more is of no interest: `best`, plus what the gap allows
-    Value bound
-    Halt halt
-    bint must_finish  # any answer needs the present step, so only an exception cuts it short
-    int64_t work  # in steps of a few nanoseconds; budgets count it, so that runs repeat
-    int64_t next_poll
-    double began
-    double time_limit
-    double next_visit
-    double gap
-    double origin
-    bint reports
-    bint aside  # the three values above are a side problem's, and nothing to report
-    Value reported[2]  # the last value and bound that were the caller's
-    const int* stop
-    void* owner
+from knapcore._kernel.context cimport Context
+from knapcore._kernel.result cimport Result
+from knapcore._kernel.types cimport Index
 
 
 @cython.final
@@ -45,74 +12,23 @@ cdef class StopFlag:
 
 
 @cython.final
+cdef class Answer:
+    cdef Result result
+    cdef readonly object counts
+
+
+@cython.final
 cdef class Search:
     cdef Context context
+    cdef double began
     cdef double time_limit
     cdef int64_t memory_limit
+    cdef double gap
+    cdef double origin
     cdef object report
     cdef StopFlag stop
     cdef BaseException error
 
     cdef Context* begin(self, Index items) noexcept nogil
     cdef int finish(self) except -1
-
-
-cdef void poll(Context* context) noexcept nogil
-cdef void record(Context* context, Value value) noexcept nogil
-cdef void reserve_passes(Context* context, Index items) noexcept nogil
-cdef void touch_pages(Context* context, Count* counts, Index n) noexcept nogil
-
-
-cdef inline bint spend(Context* context, int64_t work) noexcept nogil:
-    """Counts work, looks at the limits now and then, and says whether the search must halt."""
-    context.work += work
-    if context.work >= context.next_poll:
-        poll(context)
-    return context.halt != RUNNING
-
-
-cdef inline bint pause_at(Context* context, Index i) noexcept nogil:
-    """For a loop over the items that counts its work afterwards: whether to halt at this one."""
-    if (i + 1) & (ITEMS_PER_PAUSE - 1):
-        return False
-    poll(context)
-    return context.halt != RUNNING
-
-
-cdef inline bint may_quit(const Context* context) noexcept nogil:
-    return context.halt == RAISED or (context.halt != RUNNING and not context.must_finish)
-
-
-cdef inline bint interrupted(Context* context, int64_t work) noexcept nogil:
-    """Like `spend`, for code that also runs in the steps that must finish."""
-    return spend(context, work) and may_quit(context)
-
-
-cdef inline bint interrupted_at(Context* context, Index i) noexcept nogil:
-    """Like `pause_at`, for the same code."""
-    return pause_at(context, i) and may_quit(context)
-
-
-cdef inline bint raised_at(Context* context, Index i) noexcept nogil:
-    """Like `pause_at`, while an incumbent is written: only an exception has no use for that."""
-    return pause_at(context, i) and context.halt == RAISED
-
-
-cdef inline bint copy_counts(
-    Context* context, Count* to, const Count* counts, Index n
-) noexcept nogil:
-    """False after an exception, which may cut it short."""
-    cdef Index size, done = 0
-    while done < n and not (done and raised_at(context, done - 1)):
-        size = min(n - done, ITEMS_PER_PAUSE)
-        memcpy(to + done, counts + done, size * sizeof(Count))
-        done += size
-    return context.halt != RAISED
-
-
-cdef inline void* need(Context* context, int64_t size) noexcept nogil:
-    """A buffer linear in the items. Without it the search halts."""
-    cdef void* buffer = take(&context.memory, size)
-    if buffer == NULL and context.halt == RUNNING:
-        context.halt = MEMORY_LIMIT
-    return buffer
+    cdef Answer answer(self, object counts, Result result)

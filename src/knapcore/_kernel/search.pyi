@@ -1,9 +1,27 @@
 from collections.abc import Callable
 from typing import final
 
+import numpy as np
+from numpy.typing import NDArray
+
 @final
 class StopFlag:
     def set(self) -> None: ...
+
+@final
+class Answer:
+    @property
+    def counts(self) -> NDArray[np.int64]: ...
+    @property
+    def value(self) -> int | None: ...
+    @property
+    def bound(self) -> int | None: ...
+    @property
+    def weight(self) -> int: ...
+    @property
+    def halt(self) -> int: ...
+    @property
+    def declined(self) -> bool: ...
 
 @final
 class Search:
@@ -13,6 +31,6 @@ class Search:
         memory_limit: int,
         gap: float,
         origin: float,
-        report: Callable[[int, int, float], object] | None,
+        report: Callable[[int | None, int, float], object] | None,
         stop: StopFlag | None,
     ) -> Search: ...

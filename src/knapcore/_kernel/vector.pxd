@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint64_t
 
-from knapcore._kernel.search cimport Context
+from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Count, Index, Knapsack, Line, Totals
 
 

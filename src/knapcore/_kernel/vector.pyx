@@ -2,7 +2,7 @@
 
 import os
 
-from knapcore._kernel.search cimport ITEMS_PER_PAUSE, RAISED, interrupted_at, raised_at
+from knapcore._kernel.context cimport ITEMS_PER_PAUSE, RAISED, interrupted_at, raised_at
 from knapcore._kernel.types cimport MOST_LANES
 
 

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport INT64_MAX, UINT64_MAX, uint64_t
 
-from knapcore._kernel.search cimport Context, need, pause_at
+from knapcore._kernel.context cimport Context, need, pause_at
 from knapcore._kernel.types cimport (
     Count,
     Index,

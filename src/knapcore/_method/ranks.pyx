@@ -3,9 +3,9 @@
 from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
+from knapcore._kernel.context cimport RUNNING, interrupted, interrupted_at, need, spend
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport Keyed, partition
-from knapcore._kernel.search cimport RUNNING, interrupted, interrupted_at, need, spend
 from knapcore._kernel.types cimport (
     Line,
     Totals,

@@ -1,1 +1,0 @@
-"""Only Cython code uses this module."""

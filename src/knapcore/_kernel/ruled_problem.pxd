@@ -1,0 +1,20 @@
+cimport cython
+
+from knapcore._kernel.ruled cimport Row, RuledKnapsack, RuledSolver
+from knapcore._kernel.search cimport Answer, Search
+from knapcore._kernel.types cimport Count
+
+
+@cython.final
+cdef class RuledProblem:
+    cdef RuledKnapsack knapsack
+    cdef Row* rows
+    cdef Count same_copies
+    cdef list arrays
+
+    cdef const Count* keep(self, object numbers, Py_ssize_t size) except NULL
+
+
+cdef Answer run_solver(
+    RuledSolver solver, RuledProblem problem, object start, Search search, const void* budgets
+)

@@ -1,0 +1,113 @@
+"""The fractional optimum of a model as it is given.
+
+The positive form drops the copies that cannot fit whole. A part of one still fits, so a model with
+such copies, or with signs or long numbers, has its break item found here.
+"""
+
+import math
+from bisect import bisect_right
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knapcore._model.model import Model
+from knapcore._model.signs import find_base, find_moves
+from knapcore._model.trimming import refuse_huge_counts, refuse_infeasible
+from knapcore._types.aliases import Counts, Numerator
+from knapcore._types.solution import Relaxation
+
+# Far above the error of a difference of two logarithms, even of numbers with 10,000 digits.
+_MARGIN = 1e-10
+
+
+def whole_part(model: Model) -> tuple[Counts, int | None]:
+    """Return the fractional optimum without the break item's last part, and the break item."""
+    found = find_base(model)
+    base = np.zeros_like(model.weights.digits) if found is None else found
+    if model.room(model.weights.total(base)) < 0:
+        refuse_infeasible(model)
+    moves = find_moves(model, base)
+    order, runs, guess = _rough_order(model, moves, _room(model, base))
+
+    def moved(rank: int) -> Counts:
+        counts = base.copy()
+        counts[order[:rank]] += moves[order[:rank]]
+        return counts
+
+    def overfull(run: int) -> bool:
+        return run == len(runs) or model.room(model.weights.total(moved(runs[run]))) < 0
+
+    fitting = guess
+    if overfull(guess - 1) or not overfull(guess):
+        fitting = bisect_right(range(len(runs)), False, key=overfull)
+    counts = moved(runs[fitting - 1])
+    tied = [] if fitting == len(runs) else order[runs[fitting - 1] : runs[fitting]].tolist()
+    break_item = _walk(model, counts, moves, tied)
+    refuse_huge_counts(counts)
+    return counts, break_item
+
+
+def exact_value(model: Model, counts: Counts, break_item: int | None) -> Numerator:
+    """Return the numerator of the value of `counts` and of the break item's part that fits."""
+    value = model.values.total(counts)
+    if break_item is None:
+        return value
+    return value + _room(model, counts) * _ratio(model, break_item)
+
+
+def relaxation(model: Model, counts: Counts, break_item: int | None) -> Relaxation:
+    """Fill the room that `counts` leave with the break item, and give the result in floats.
+
+    Each float is one division of exact numbers, and so correctly rounded.
+    """
+    values, weights = model.values, model.weights
+    total = values.total(counts)
+    amounts = counts.astype(np.float64)
+    if break_item is None:
+        return Relaxation(float(total / values.denominator), amounts, 0.0, None)
+    value, weight = values.numerator(break_item), weights.numerator(break_item)
+    top, bottom = model.capacity
+    part, whole = top - weights.total(counts) * bottom, weight * bottom
+    amounts[break_item] = float((int(counts[break_item]) * whole + part) / whole)
+    optimum = (total * whole + value * part) / (whole * values.denominator)
+    price = value * weights.denominator / (weight * values.denominator)
+    return Relaxation(float(optimum), amounts, float(price), break_item)
+
+
+def _rough_order(
+    model: Model, moves: Counts, room: Fraction
+) -> tuple[NDArray[np.intp], NDArray[np.intp], int]:
+    """Sort the items that move by falling ratio, and cut the order into runs of near ties.
+
+    Only within a run can the order be wrong. Also guess the first cut that is past the room.
+    """
+    items = np.flatnonzero(moves)
+    weights = model.weights.logarithms(items)
+    keys = weights - model.values.logarithms(items)
+    order = np.argsort(keys)
+    runs = np.concatenate(([0], np.flatnonzero(np.diff(keys[order]) > _MARGIN) + 1, [len(items)]))
+    scale = math.log10(math.floor(room) + 1)
+    shares = 10 ** np.clip(weights - scale, -99, 1) * np.abs(moves[items])
+    fitting = np.searchsorted(np.cumsum(shares[order]), 1)
+    return items[order], runs, int(np.searchsorted(runs, fitting, "right"))
+
+
+def _walk(model: Model, counts: Counts, moves: Counts, items: list[int]) -> int | None:
+    """Make the items' moves in exact ratio order, up to the first that does not fit."""
+    room = _room(model, counts)
+    for item in sorted(sorted(items), key=lambda item: _ratio(model, item), reverse=True):
+        weight = model.weights.numerator(item) * int(moves[item])
+        if weight > room:
+            return item
+        room -= weight
+        counts[item] += moves[item]
+    return None
+
+
+def _room(model: Model, counts: Counts) -> Fraction:
+    return Fraction(*model.capacity) - model.weights.total(counts)
+
+
+def _ratio(model: Model, item: int) -> Fraction:
+    return Fraction(model.values.numerator(item), model.weights.numerator(item))

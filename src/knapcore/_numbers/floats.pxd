@@ -1,6 +1,0 @@
-cimport numpy as cnp
-
-from knapcore._numbers.column cimport Column
-
-
-cpdef Column float_column(cnp.ndarray floats)

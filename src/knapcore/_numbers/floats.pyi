@@ -1,7 +1,0 @@
-from typing import Any
-
-from numpy.typing import NDArray
-
-from knapcore._numbers.column import Column
-
-def float_column(floats: NDArray[Any]) -> Column | None: ...

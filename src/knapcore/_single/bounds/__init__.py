@@ -1,0 +1,1 @@
+"""Bounds that are tighter than the fractional optimum."""

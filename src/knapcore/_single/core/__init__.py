@@ -1,0 +1,1 @@
+"""Searches among the items around the break item."""

@@ -1,0 +1,12 @@
+from knapcore._kernel.types cimport Index
+from knapcore._single.node cimport Node
+from knapcore._single.reduce.pricing cimport Pricing
+
+
+cdef enum Outcome:
+    OPEN  # a larger budget may settle it
+    SETTLED  # nothing of interest is left
+    SHORT_OF_MEMORY
+
+
+cdef Outcome expand(Node* node, const Pricing* pricing, Index width) noexcept nogil

@@ -1,0 +1,216 @@
+"""Dynamic programming over undominated states, one lot at a time."""
+
+from libc.stdint cimport INT64_MIN, UINT32_MAX
+from libc.string cimport memmove
+
+from knapcore._kernel.context cimport RUNNING, pause_at, spend
+from knapcore._kernel.memory cimport give_back, take_budgeted
+from knapcore._kernel.types cimport highest_bit, lowest_bit, wide_clamp, wide_subtract, widen
+from knapcore._single.core.lots cimport Cheapest
+
+cdef enum:
+    STRETCH = 32
+    STATES_PER_POLL = 1 << 16
+    BYTES_PER_POLL = 1 << 22
+
+
+# The least that a state must still lose to even out its excess or its room, one way.
+ctypedef struct Toll:
+    Loss least
+    Loss rate
+    Weight farthest  # at this distance the rate rules any state out, and has not yet overflowed
+
+
+cdef bint open_frontier(
+    Memory* memory, Frontier* frontier, Weight room, Index first_lot
+) noexcept nogil:
+    """Starts from the base alone. Here and below, false means that the memory budget is spent."""
+    frontier.space = 64
+    frontier.states = <State*>take_budgeted(memory, frontier.space * sizeof(State))
+    frontier.spare, frontier.trail = NULL, NULL
+    frontier.spare_space = frontier.trail_space = 0
+    frontier.n = frontier.trail_size = 1
+    frontier.first_lot = frontier.next_lot = first_lot
+    if frontier.states == NULL:
+        return False
+    frontier.states.excess = -room
+    frontier.states.value = frontier.states.loss = frontier.states.path = 0
+    return True
+
+
+cdef bint prepare_step(Context* context, Frontier* frontier) noexcept nogil:
+    """Makes room for twice the states, and for one more bit in their paths."""
+    cdef Memory* memory = &context.memory
+    if frontier.spare_space <= 2 * frontier.n:
+        give_back(memory, frontier.spare)
+        frontier.spare_space = 3 * frontier.n + 64
+        frontier.spare = <State*>take_budgeted(memory, frontier.spare_space * sizeof(State))
+        if frontier.spare == NULL:
+            frontier.spare_space = 0
+            return False
+    return frontier.next_lot - frontier.first_lot < STRETCH or end_stretch(context, frontier)
+
+
+cdef bint step(
+    Context* context, Frontier* frontier, const Lot* lot, const Outlook* outlook, Loss allowed
+) noexcept nogil:
+    """Decides on one lot, and keeps the states that the lots after it could make of interest.
+
+    The caller has already looked at those that fit as they are. False on a halt.
+    """
+    cdef State* states = frontier.states
+    cdef State* taking = frontier.spare + frontier.n  # the merge never catches up with these
+    cdef State change = State(lot.weight, lot.value, lot.loss, 1)
+    cdef Index taken = 0
+    if context.halt != RUNNING:
+        return False
+    change.path <<= frontier.next_lot - frontier.first_lot
+    if lot.loss + min(outlook.adding.loss, outlook.removing.loss) <= allowed:
+        taken = sift(context, states, frontier.n, change, outlook, allowed, taking)
+    # Few states lose hope in one step, so they are looked at in every other.
+    if not taken or frontier.next_lot & 1 or states[frontier.n - 1].excess > outlook.removable:
+        frontier.n = sift(context, states, frontier.n, State(0, 0, 0, 0), outlook, allowed, states)
+    if taken:
+        frontier.n = merge(context, states, frontier.n, taking, taken, frontier.spare)
+        frontier.states, frontier.spare = frontier.spare, frontier.states
+        frontier.space, frontier.spare_space = frontier.spare_space, frontier.space
+    frontier.next_lot += 1
+    return context.halt == RUNNING
+
+
+cdef void retrace(
+    const Frontier* frontier, Stretch last, const Lot* lots, Count* counts
+) noexcept nogil:
+    """Applies the lots on a state's path to the counts."""
+    cdef const Lot* lot
+    cdef Path bits
+    while True:
+        bits = last.path & UINT32_MAX
+        while bits:
+            lot = &lots[last.first_lot + lowest_bit(bits)]
+            counts[lot.position] += lot.size
+            bits &= bits - 1
+        if last.path >> STRETCH == 0:
+            return
+        last = frontier.trail[last.path >> STRETCH]
+
+
+cdef inline Toll toll_of(Cheapest cheapest) noexcept nogil:
+    return Toll(cheapest.loss, cheapest.rate, <Weight>1 << (61 - highest_bit(cheapest.rate | 1)))
+
+
+cdef inline Index sift(
+    Context* context,
+    const State* states,
+    Index n,
+    State change,
+    const Outlook* outlook,
+    Loss allowed,
+    State* out,
+) noexcept nogil:
+    """Writes the changed states that have hope: one that fits must add a lot to gain anything, and
+    one that does not must remove its excess."""
+    cdef Toll adding = toll_of(outlook.adding), removing = toll_of(outlook.removing)
+    cdef Weight most = wide_clamp(wide_subtract(widen(outlook.removable), widen(change.excess)))
+    cdef const State* end = states + n
+    cdef const State* pause
+    cdef State* kept = out
+    while states < end and states.excess <= most:
+        pause = states + min(end - states, STATES_PER_POLL)
+        if spend(context, (pause - states) // 2 + 4):
+            break
+        while states < pause and states.excess <= -change.excess:
+            kept += write_changed(states, &change, kept, -1, &adding) <= allowed
+            states += 1
+        while states < pause and states.excess <= most:
+            kept += write_changed(states, &change, kept, 1, &removing) <= allowed
+            states += 1
+    return kept - out
+
+
+cdef inline Loss write_changed(
+    const State* state, const State* change, State* out, int side, const Toll* toll
+) noexcept nogil:
+    """Gives the least that any better solution from the changed state can lose."""
+    cdef Weight excess = state.excess + change.excess
+    cdef Loss loss = state.loss + change.loss
+    out.excess, out.value, out.loss = excess, state.value + change.value, loss
+    out.path = state.path | change.path
+    return loss + max(toll.least, min(side * excess, toll.farthest) * toll.rate)
+
+
+cdef Index merge(
+    Context* context, const State* a, Index a_size, const State* b, Index b_size, State* out
+) noexcept nogil:
+    """Writes the states of both lists that no other dominates."""
+    cdef const State* a_end = a + a_size
+    cdef const State* b_end = b + b_size
+    cdef const State* source
+    cdef State* kept = out
+    cdef Value value, top = INT64_MIN
+    cdef Index from_b, left = 0
+    while a < a_end and b < b_end:
+        if left == 0:
+            left = min(a_size + b_size, STATES_PER_POLL)
+            if spend(context, left // 2):
+                return 0
+        left -= 1
+        from_b = b.excess < a.excess
+        if b.excess == a.excess:
+            # Between equals the lesser loss stays: under a branch on the count they can differ.
+            from_b = b.value > a.value or (b.value == a.value and b.loss < a.loss)
+        source = <const State*>(<size_t>a ^ ((<size_t>a ^ <size_t>b) & -<size_t>from_b))
+        value = source.value
+        kept[0] = source[0]
+        kept += value > top
+        top = max(top, value)
+        b += from_b
+        a += 1 - from_b
+    if a == a_end:
+        a, a_end = b, b_end
+    while a < a_end and a.value <= top:
+        a += 1
+    copy(context, kept, a, (a_end - a) * sizeof(State))
+    return kept - out + (a_end - a)
+
+
+cdef inline bint copy(Context* context, void* to, const void* source, Index size) noexcept nogil:
+    """Forwards, in pieces between which the limits are seen to. False on a halt."""
+    cdef Index done = 0
+    while size - done > BYTES_PER_POLL:
+        memmove(<char*>to + done, <const char*>source + done, BYTES_PER_POLL)
+        done += BYTES_PER_POLL
+        if spend(context, STATES_PER_POLL):
+            return False
+    memmove(<char*>to + done, <const char*>source + done, size - done)
+    return True
+
+
+cdef bint end_stretch(Context* context, Frontier* frontier) noexcept nogil:
+    """Moves the bits of every path to the trail. After a halt only the old trail is sound."""
+    cdef Memory* memory = &context.memory
+    cdef Index i, size = frontier.trail_size
+    cdef Stretch* trail = frontier.trail
+    cdef State* state
+    if size + frontier.n > frontier.trail_space:
+        if size + frontier.n > UINT32_MAX:
+            return False
+        trail = <Stretch*>take_budgeted(memory, (2 * size + frontier.n) * sizeof(Stretch))
+        if trail == NULL:
+            return False
+        if frontier.trail != NULL:
+            if not copy(context, trail, frontier.trail, size * sizeof(Stretch)):
+                return True
+            give_back(memory, frontier.trail)
+        frontier.trail, frontier.trail_space = trail, 2 * size + frontier.n
+    for i in range(frontier.n):
+        if pause_at(context, i):
+            return True
+        state = &frontier.states[i]
+        if state.path & UINT32_MAX:
+            trail[size] = stretch_of(frontier, state)
+            state.path = <Path>size << STRETCH
+            size += 1
+    frontier.trail_size = size
+    frontier.first_lot = frontier.next_lot
+    return True

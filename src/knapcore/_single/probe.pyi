@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from knapcore._kernel.positive import PositiveProblem
+from knapcore._kernel.search import Answer, Search
+
+def solve(
+    problem: PositiveProblem, start: NDArray[np.int64] | None, search: Search, **changes: int
+) -> Answer: ...

@@ -1,0 +1,1 @@
+"""Reductions, which leave a smaller problem with the same optimum."""

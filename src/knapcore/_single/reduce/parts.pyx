@@ -1,0 +1,122 @@
+"""Builds the smaller problems that reductions leave, each divided by its common factors."""
+
+from libc.stdint cimport UINT64_MAX, uint64_t
+
+from knapcore._kernel.context cimport Context, need, pause_at, raised_at, spend, touch_pages
+from knapcore._kernel.positive cimport check_form
+from knapcore._kernel.types cimport Item, lowest_bit
+
+
+# Exact division as a multiplication modulo 2^64 (Granlund and Montgomery, 1994).
+ctypedef struct Divisor:
+    int64_t number
+    int twos
+    uint64_t inverse  # of the odd part
+    uint64_t most  # the largest quotient there is
+
+
+cdef bint begin_part(
+    const Node* whole, Part* part, Index most, Value fixed_value, Weight capacity
+) noexcept nogil:
+    """Makes room for `most` items. What the part leaves out must be of no interest."""
+    cdef int64_t* numbers = <int64_t*>need(whole.context, 5 * (most + 1) * sizeof(int64_t))
+    if numbers == NULL:
+        return False
+    most += 1
+    part.node = whole[0]
+    part.node.knapsack.values = part.values = numbers
+    part.node.knapsack.weights = part.weights = numbers + most
+    part.node.knapsack.copies = part.copies = numbers + 2 * most
+    part.node.knapsack.copies_mask = -1
+    part.node.knapsack.n = 0
+    part.node.knapsack.capacity = capacity
+    part.positions = numbers + 3 * most
+    part.node.counts = numbers + 4 * most
+    part.node.improved = part.node.merged = False
+    part.node.offset += whole.unit * fixed_value
+    part.node.elsewhere = max(whole.elsewhere, whole.incumbent.to_beat)
+    return True
+
+
+cdef void end_part(Part* part) noexcept nogil:
+    """A halt may leave its numbers half divided. No stage starts on it then."""
+    cdef Node* node = &part.node
+    cdef Index n = node.knapsack.n
+    cdef int64_t factor = divide_out(node.context, part.weights, n)
+    if factor > 1:
+        node.knapsack.capacity //= factor
+    node.unit *= divide_out(node.context, part.values, n)
+    if node.unit > 1 and node.bound > node.offset:
+        node.bound -= (node.bound - node.offset) % node.unit
+    touch_pages(node.context, node.counts, n)
+    check_form(&node.knapsack)
+    spend(node.context, n)
+
+
+cdef bint band_part(const Node* whole, Part* part, const Band* band) noexcept nogil:
+    """The band's items, in its order, with all that rank above it packed."""
+    cdef Index i
+    cdef const Item* item
+    cdef Weight capacity = whole.knapsack.capacity - <Weight>band.above.weight
+    if not begin_part(whole, part, band.n, <Value>band.above.value, capacity):
+        return False
+    for i in range(band.n):
+        if pause_at(whole.context, i):
+            return False
+        item = &band.items[i]
+        add_to_part(part, item.value, item.weight, item.copies, item.position)
+    end_part(part)
+    return True
+
+
+cdef void place_counts(const Part* part, Count* counts) noexcept nogil:
+    """Adds the part's incumbent to the counts of the whole."""
+    cdef Index i
+    for i in range(part.node.knapsack.n):
+        if raised_at(part.node.context, i):
+            return
+        counts[part.positions[i]] += part.node.counts[i]
+
+
+cdef int64_t divide_out(Context* context, int64_t* numbers, Index n) noexcept nogil:
+    """Divides positive numbers by their greatest common divisor, and returns it."""
+    cdef Index i
+    cdef int64_t common = 0
+    cdef Divisor divisor
+    for i in range(min(n, 8)):
+        common = gcd(numbers[i], common)
+        if common == 1:
+            return 1
+    if n == 0:
+        return 1
+    divisor = make_divisor(common)
+    for i in range(n):
+        if pause_at(context, i):
+            return 1
+        if quotient(numbers[i], &divisor) > divisor.most:
+            divisor = make_divisor(gcd(numbers[i], divisor.number))
+            if divisor.number == 1:
+                return 1
+    for i in range(n):
+        if pause_at(context, i):
+            return 1
+        numbers[i] = <int64_t>quotient(numbers[i], &divisor)
+    return divisor.number
+
+
+cdef Divisor make_divisor(int64_t number) noexcept nogil:
+    cdef Divisor divisor
+    cdef uint64_t odd
+    divisor.number = number
+    divisor.twos = lowest_bit(number)
+    divisor.most = UINT64_MAX // <uint64_t>number
+    divisor.inverse = odd = number >> divisor.twos
+    while odd * divisor.inverse != 1:  # Newton's step doubles the number of right bits
+        divisor.inverse *= 2 - odd * divisor.inverse
+    return divisor
+
+
+cdef inline uint64_t quotient(uint64_t number, const Divisor* divisor) noexcept nogil:
+    """Above `divisor.most` unless the division is exact."""
+    number *= divisor.inverse
+    return number >> divisor.twos | number << (-divisor.twos & 63)

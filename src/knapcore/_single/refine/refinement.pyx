@@ -1,0 +1,291 @@
+"""Two-sided refinement, for a wide gap that no formula closes.
+
+A pass runs the dynamic programme over the lots in order of weight, on layers of at most `width`
+ramps. Each pass runs the other way from the last, is pruned by its layers, and is finer. A beam
+that those layers guide finds the incumbents. An empty layer is the proof.
+"""
+
+from libc.string cimport memcpy, memset
+
+from knapcore._kernel.context cimport RUNNING, Context, need, pause_at, spend
+from knapcore._kernel.memory cimport Memory, give_back, take_budgeted
+from knapcore._kernel.ordering cimport Keyed, sort
+from knapcore._kernel.types cimport (
+    Count,
+    Knapsack,
+    Value,
+    Wide,
+    capped_add,
+    copies_of,
+    highest_bit,
+    wide_add,
+    wide_clamp,
+    wide_product,
+    wide_quotient,
+    widen,
+)
+from knapcore._single.core.lots cimport Lot
+from knapcore._single.node cimport close, finished, tighten, to_beat
+from knapcore._single.refine.beam cimport run_beam
+from knapcore._single.refine.course cimport goal_of, ramp_of
+from knapcore._single.refine.ramps cimport MOST_GROWTH, Limits, coarsen, extend, prune
+
+cdef enum:
+    # Scaled totals stay below 2^SCALED_BITS or twice that, so sums of a few of them fit in int64.
+    SCALED_BITS = 59
+    LEAST_STRIDE = 4  # keeping every layer prunes a little more, and costs more than that saves
+    MOST_LAYERS = 1 << 16  # each is a block of its own, and freeing more would delay Ctrl-C
+    RAMPS_PER_BEAM_STATE = 12
+    FIRST_FINENESS = 4
+
+
+# One pass, as it stands.
+ctypedef struct Sweep:
+    Layer layer
+    Limits limits
+    Wide value_to_come
+    int64_t excess_to_come
+    int64_t least_tolerance
+    Index stride
+    bint cramped  # some layer reached the width
+
+
+cdef void open_refinement(
+    Node* node, const Relaxation* relaxation, Refinement* refinement
+) noexcept nogil:
+    """Takes no buffer yet: most searches end before the first pass."""
+    cdef Course* course = &refinement.course
+    memset(refinement, 0, sizeof(Refinement))
+    course.node = node
+    refinement.exhausted = (relaxation.bound | node.knapsack.capacity) >> SCALED_BITS != 0
+    if refinement.exhausted:
+        return
+    course.value_scale = <int64_t>1 << (SCALED_BITS - 1 - highest_bit(relaxation.bound))
+    # Rounded up, so that only lots of the break solution have an excess above zero.
+    course.weight_scale = wide_quotient(
+        wide_add(
+            wide_product(relaxation.break_item.value, course.value_scale),
+            widen(relaxation.break_item.weight - 1),
+        ),
+        relaxation.break_item.weight,
+    )
+    refinement.width = node.budgets.first_ramps
+    refinement.beam_width = max(refinement.width // 16, 1)
+    refinement.fineness = FIRST_FINENESS
+    refinement.next_cost = node.knapsack.n * refinement.width // 2
+
+
+cdef void refine(Refinement* refinement, int64_t work) noexcept nogil:
+    """Runs the passes that this much more work pays for."""
+    cdef Node* node = refinement.course.node
+    cdef Context* context = node.context
+    cdef int64_t began
+    cdef Value gap
+    refinement.credit = capped_add(max(refinement.credit, 0), work)
+    while refinement.credit >= refinement.next_cost and not refinement.exhausted:
+        if finished(node) or (refinement.passes == 0 and not lay_out(refinement)):
+            return
+        began, gap = context.work, node.bound - node.incumbent.value
+        run_pass(refinement)
+        if not finished(node) and not refinement.exhausted:
+            refinement.exhausted = not run_beam(&refinement.course, refinement.beam_width)
+        refinement.helped |= node.bound - node.incumbent.value < gap
+        refinement.credit -= context.work - began
+        refinement.next_cost = context.work - began
+    if refinement.exhausted:
+        close_refinement(refinement)
+
+
+cdef void close_refinement(Refinement* refinement) noexcept nogil:
+    """Gives back all that counts against the memory limit."""
+    cdef Memory* memory = &refinement.course.node.context.memory
+    cdef Index i
+    for i in range(refinement.course.n + 1 if refinement.done != NULL else 0):
+        if pause_at(refinement.course.node.context, i):
+            break
+        drop(memory, &refinement.course.rests[i])
+        drop(memory, &refinement.done[i])
+    for i in range(2):
+        give_back(memory, refinement.buffers[i])
+        refinement.buffers[i] = NULL
+    refinement.exhausted = True
+
+
+cdef bint lay_out(Refinement* refinement) noexcept nogil:
+    """Splits the copies into doubling lots, the lightest item first. False on a halt."""
+    cdef Course* course = &refinement.course
+    cdef Context* context = course.node.context
+    cdef const Knapsack* knapsack = &course.node.knapsack
+    cdef Keyed* order = <Keyed*>need(context, knapsack.n * sizeof(Keyed))
+    cdef Index at, i, n = 0
+    cdef Count size, left
+    for i in range(knapsack.n if order != NULL else 0):
+        if pause_at(context, i):
+            return False
+        order[i] = Keyed(knapsack.weights[i], i)
+        n += highest_bit(copies_of(knapsack, i)) + 1
+    course.lots = <Lot*>need(context, n * sizeof(Lot))
+    course.rests = <Layer*>need(context, 2 * (n + 1) * sizeof(Layer))
+    if context.halt != RUNNING:
+        return False
+    for i in range(2 * (n + 1)):
+        if pause_at(context, i):
+            return False
+        course.rests[i] = Layer(NULL, 0)
+    refinement.done = course.rests + n + 1
+    sort(context, order, 0, knapsack.n)
+    for at in range(knapsack.n):
+        i = order[at].position
+        size, left = 1, copies_of(knapsack, i)
+        while left:
+            if pause_at(context, course.n):
+                return False
+            course.lots[course.n] = Lot(
+                size * knapsack.weights[i], size * knapsack.values[i], 0, size, i
+            )
+            course.n += 1
+            left -= size
+            size = min(2 * size, left)
+    return context.halt == RUNNING
+
+
+cdef void run_pass(Refinement* refinement) noexcept nogil:
+    cdef Course* course = &refinement.course
+    cdef Ramp empty_packing = Ramp(0, 0, 0)
+    cdef Sweep sweep
+    cdef Index i
+    begin_sweep(refinement, &sweep)
+    sweep.layer = Layer(&empty_packing, 1)
+    keep_layer(refinement, &sweep.layer, 0)
+    drop(&course.node.context.memory, &course.rests[0])
+    for i in range(course.n):
+        if not add_lot(refinement, &sweep, i):
+            return
+    turn_around(refinement)
+    refinement.exhausted = course.rests[0].ramps == NULL or course.rests[course.n].ramps == NULL
+    if sweep.cramped:
+        refinement.width *= 2
+    else:
+        refinement.fineness = min(refinement.fineness + 2, 62)
+    # With exact layers only the beam is left to widen.
+    if sweep.least_tolerance == 0 and not sweep.cramped:
+        refinement.beam_width *= 2
+    refinement.beam_width = max(
+        refinement.beam_width, refinement.ramps_made // course.n // RAMPS_PER_BEAM_STATE
+    )
+
+
+cdef void begin_sweep(Refinement* refinement, Sweep* sweep) noexcept nogil:
+    cdef const Course* course = &refinement.course
+    cdef const Node* node = course.node
+    cdef int64_t gap = (node.bound - node.incumbent.to_beat) // node.unit * course.value_scale
+    cdef int64_t memory_for_layers = node.context.memory.limit // 2 + 1
+    cdef Ramp item
+    cdef Index i
+    sweep.value_to_come, sweep.excess_to_come = widen(0), 0
+    for i in range(course.n):
+        if pause_at(node.context, i):
+            break
+        item = ramp_of(course, &course.lots[i])
+        sweep.value_to_come = wide_add(sweep.value_to_come, widen(item.value))
+        sweep.excess_to_come += max(item.excess, 0)
+    sweep.limits.capacity = node.knapsack.capacity * course.weight_scale
+    sweep.limits.tolerance = sweep.least_tolerance = gap >> refinement.fineness
+    sweep.cramped = False
+    # Each stride divides the next, so a pass ends a stretch wherever the last one kept a layer.
+    sweep.stride = LEAST_STRIDE
+    while course.n // sweep.stride > MOST_LAYERS:
+        sweep.stride *= 2
+    while 5 * refinement.ramps_made // 2 * <int>sizeof(Ramp) // sweep.stride > memory_for_layers:
+        sweep.stride *= 2
+    refinement.ramps_made = 0
+
+
+cdef bint add_lot(Refinement* refinement, Sweep* sweep, Index i) noexcept nogil:
+    """Makes the layer after this lot, and says whether the pass goes on."""
+    cdef Course* course = &refinement.course
+    cdef Node* node = course.node
+    cdef Ramp item = ramp_of(course, &course.lots[i])
+    cdef Ramp* out = buffer_for(refinement, i & 1, MOST_GROWTH * sweep.layer.n + 1)
+    cdef Layer* rest = &course.rests[i + 1]
+    cdef int64_t goal = goal_of(course)
+    cdef Index from_lightest = course.n - 1 - i if refinement.passes & 1 else i + 1
+    if out == NULL:
+        refinement.exhausted = True
+        return False
+    sweep.value_to_come = wide_add(sweep.value_to_come, widen(-item.value))
+    sweep.excess_to_come -= max(item.excess, 0)
+    sweep.limits.least_value = goal - wide_clamp(sweep.value_to_come)
+    sweep.limits.least_excess = goal - sweep.limits.capacity - sweep.excess_to_come
+    sweep.layer = Layer(out, extend(node.context, &sweep.layer, item, sweep.limits, out))
+    if node.context.halt != RUNNING:
+        return False
+    if rest.ramps != NULL:
+        spend(node.context, sweep.layer.n + rest.n // 2)
+        note_bound(course, prune(&sweep.layer, rest, sweep.limits.capacity, goal))
+        drop(&node.context.memory, rest)
+    if sweep.layer.n == 0:
+        close(node)
+    elif sweep.layer.n > refinement.width:
+        sweep.cramped = True
+        sweep.limits.tolerance = coarsen(node.context, &sweep.layer, refinement.width) // 2
+    elif 10 * sweep.layer.n < 7 * refinement.width:
+        sweep.limits.tolerance //= 2
+    sweep.limits.tolerance = max(sweep.limits.tolerance, sweep.least_tolerance)
+    if from_lightest & (sweep.stride - 1) == 0 or i + 1 == course.n:
+        keep_layer(refinement, &sweep.layer, i + 1)
+    refinement.ramps_made += sweep.layer.n
+    return not finished(node)
+
+
+cdef inline void note_bound(const Course* course, int64_t total) noexcept nogil:
+    """What the layers do not cover is of no interest."""
+    cdef Node* node = course.node
+    cdef Value bound = total // course.value_scale
+    if bound <= to_beat(node):
+        close(node)
+    elif bound < (node.bound - node.offset) // node.unit:
+        tighten(node, bound)
+
+
+cdef Ramp* buffer_for(Refinement* refinement, int which, Index ramps) noexcept nogil:
+    cdef Memory* memory = &refinement.course.node.context.memory
+    if refinement.spaces[which] < ramps:
+        give_back(memory, refinement.buffers[which])
+        refinement.spaces[which] = ramps + ramps // 2 + 1024
+        refinement.buffers[which] = <Ramp*>take_budgeted(
+            memory, refinement.spaces[which] * sizeof(Ramp)
+        )
+    return refinement.buffers[which]
+
+
+cdef void keep_layer(Refinement* refinement, const Layer* layer, Index at) noexcept nogil:
+    """A layer that would crowd out the buffers is not kept, and the next pass prunes less."""
+    cdef Memory* memory = &refinement.course.node.context.memory
+    cdef int64_t size = layer.n * sizeof(Ramp)
+    cdef Ramp* copy = NULL
+    if memory.charged + size <= memory.limit - memory.limit // 4 or at % refinement.course.n == 0:
+        copy = <Ramp*>take_budgeted(memory, size)
+    if copy != NULL:
+        memcpy(copy, layer.ramps, size)
+        refinement.done[at] = Layer(copy, layer.n)
+
+
+cdef inline void drop(Memory* memory, Layer* layer) noexcept nogil:
+    give_back(memory, layer.ramps)
+    layer.ramps = NULL
+
+
+cdef void turn_around(Refinement* refinement) noexcept nogil:
+    cdef Course* course = &refinement.course
+    cdef Index i, n = course.n
+    for i in range(n // 2):
+        if pause_at(course.node.context, i):
+            return
+        course.lots[i], course.lots[n - 1 - i] = course.lots[n - 1 - i], course.lots[i]
+    for i in range(n + 1):
+        if pause_at(course.node.context, i):
+            return
+        course.rests[n - i] = refinement.done[i]
+        refinement.done[i].ramps = NULL
+    refinement.passes += 1

@@ -1,0 +1,1 @@
+"""One call: choose a solver, round where needed, and word the result."""

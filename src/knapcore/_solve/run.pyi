@@ -1,0 +1,19 @@
+from typing import Any
+
+from knapcore._solve.limits import Limits
+from knapcore._types.solution import Improvement, Relaxation, Solution
+
+def solve(
+    values: Any, weights: Any, capacity: Any, copies: Any, start: Any, limits: Limits
+) -> Solution: ...
+def improve(
+    values: Any, weights: Any, capacity: Any, copies: Any, start: Any, limits: Limits
+) -> Improvement: ...
+def greedy(
+    values: Any, weights: Any, capacity: Any, copies: Any, start: None, limits: Limits
+) -> Solution: ...
+def relax(values: Any, weights: Any, capacity: Any, copies: Any) -> Relaxation: ...
+def cover(
+    costs: Any, weights: Any, demand: Any, copies: Any, start: Any, limits: Limits
+) -> Solution: ...
+def subset_sum(weights: Any, target: Any, copies: Any, start: Any, limits: Limits) -> Solution: ...

@@ -1,0 +1,173 @@
+"""Searches a model through its positive forms: one as a rule, more where int64 is too narrow."""
+
+cimport cython
+from libc.stdint cimport INT64_MAX
+
+from knapcore._kernel.context cimport RUNNING, STOPPED
+from knapcore._model.column cimport decimal_step
+from knapcore._model.form cimport Form, cautious_form, positive_form, sharper_form
+from knapcore._model.model cimport Model
+from knapcore._solve.limits cimport Limits
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from knapcore._model import cases, fractional
+from knapcore._solve import kernels
+from knapcore._types.solution import Progress, relative_gap
+
+cdef object EXACT = kernels.solve
+
+# Rounded numbers are optimal within one part in this many. The search stops at half that gap:
+# their last digits are noise, and a proof down to those could take for ever.
+cdef object TOLERANCE_PARTS = 10**9
+cdef double ROUNDED_GAP = 0.5 / TOLERANCE_PARTS
+# The counts go back to the model and are totalled after the search, yet before the deadline.
+cdef double SECONDS_TO_MAP_A_COUNT = 2e-8
+
+
+@cython.final
+cdef class Reporter:
+    """Passes a kernel's progress to the callback, in the user's numbers."""
+
+    def __cinit__(self, Limits limits, Form form, known_bound):
+        self.limits, self.form, self.known_bound = limits, form, known_bound
+
+    def __call__(self, value, bound, _elapsed):
+        if self.form is not None:
+            value = self.form.model_value(value)
+            bound = self.form.model_value(bound) if self.known_bound is None else self.known_bound
+            value, bound = value_and_bound(self.form.model, value, max(value, bound))
+        return self.limits.callback(Progress(value, bound, self.limits.elapsed()))
+
+
+@cython.final
+cdef class Found:
+    """A kernel's `result` on a `form`, with its counts and totals mapped back to the model."""
+
+    cdef bint is_proved(self) except -1:
+        if not self.rounded:
+            return self.value == self.bound
+        return (self.bound - self.value) * TOLERANCE_PARTS <= max(abs(self.bound), abs(self.value))
+
+
+cdef Found search_model(kernel, Model model, start, Limits limits):
+    """Return a choice that fits and is no worse than `start`, with a bound for the model."""
+    cdef Found found
+    try:
+        form = positive_form(model)
+    except OverflowError:
+        if kernel is not EXACT or not cases.can_split(model):
+            raise
+        found = _search_cases(model, limits)
+    else:
+        found = _search_until_it_fits(kernel, form, start, limits)
+    if start is not None and (start_value := model.values.total(start)) > found.value:
+        found.counts, found.value = start.copy(), start_value
+        found.weight = model.weights.total(start)
+    if kernel is EXACT and found.rounded and _rounding_left_a_gap(found, limits):
+        return _close_gap(model, found, limits)
+    return found
+
+
+cdef bint _rounding_left_a_gap(Found found, Limits limits) except -1:
+    if found.halt != RUNNING or found.is_proved():
+        return False
+    return relative_gap(found.value, found.bound) > limits.gap
+
+
+cdef Found _close_gap(Model model, Found found, Limits limits):
+    cdef Found finer
+    # Very many copies multiply the rounding, but also bring the fractional optimum close.
+    with suppress(OverflowError):
+        found.bound = min(found.bound, _fractional_bound(model))
+    if not _rounding_left_a_gap(found, limits) or model.values.digits.max() > 0:
+        return found
+    # One prohibitive cost makes the step coarse for all. No optimum spends more on an item than
+    # this solution costs, and without those copies the step is finer.
+    step = decimal_step(math.ceil(-found.value))
+    costs = np.abs(model.values.in_steps(step, False).clip(-INT64_MAX))
+    affordable = (-found.value // step) // np.maximum(costs, 1)
+    copies = np.where(costs > 0, np.minimum(model.copies, affordable), model.copies)
+    form = positive_form(model.part(np.zeros_like(copies), copies))
+    finer = _search_until_it_fits(EXACT, form, found.counts, limits)
+    found.bound, found.halt = min(found.bound, finer.bound), finer.halt
+    if finer.value > found.value:
+        found.counts, found.value, found.weight = finer.counts, finer.value, finer.weight
+    return found
+
+
+cdef Found _search_cases(Model model, Limits limits):
+    cdef Found found, best = None
+    whole_bound = _fractional_bound(model)
+    for form, fixed in cases.split(model, np.zeros_like(model.values.digits)):
+        found = _search_form(EXACT, form, None, limits, whole_bound)
+        found.counts += fixed
+        bound = found.bound if best is None else max(best.bound, found.bound)
+        if best is None or found.value > best.value:
+            best = found
+        best.bound, best.halt = bound, found.halt
+        if found.halt != RUNNING:
+            best.bound = whole_bound
+            break
+    best.weight = model.weights.total(best.counts)
+    return best
+
+
+cdef Found _search_until_it_fits(kernel, Form first, start, Limits limits):
+    cdef Found found = _search_form(kernel, first, start, limits, None)
+    if _is_overweight(found):
+        found = _search_again(kernel, sharper_form(first, found.result[0]), start, limits, found)
+    if _is_overweight(found):
+        bound = found.bound
+        found = _search_again(kernel, cautious_form(first), start, limits, found)
+        found.bound = bound
+    return found
+
+
+cdef bint _is_overweight(Found found) except -1:
+    return found.form.weights_rounded and found.form.model.room(found.weight) < 0
+
+
+cdef Found _search_again(kernel, Form form, start, Limits limits, Found before):
+    if before.halt == STOPPED:
+        limits = Limits(0, limits.memory, None, None, None)
+    cdef Found found = _search_form(kernel, form, start, limits, before.bound)
+    found.bound, found.halt = min(found.bound, before.bound), before.halt or found.halt
+    return found
+
+
+cdef Found _search_form(kernel, Form form, start, Limits limits, known_bound):
+    cdef Found found = Found.__new__(Found)
+    cdef Model model = form.model
+    found.form = form
+    found.rounded = form.values_rounded or form.weights_rounded
+    report = None if limits.callback is None else Reporter(limits, form, known_bound)
+    if start is not None:
+        start = form.kernel_counts(start)
+    cdef double reserve = SECONDS_TO_MAP_A_COUNT * len(model.values.digits)
+    search = limits.search(ROUNDED_GAP if found.rounded else 0, form.origin(), report, reserve)
+    found.result = kernel(form.problem, start, search)
+    counts, value, weight, bound, found.halt = found.result[:5]
+    found.counts = form.model_counts(counts)
+    found.bound = form.model_value(bound)
+    found.value = (
+        model.values.total(found.counts) if form.values_rounded else form.model_value(value)
+    )
+    found.weight = (
+        model.weights.total(found.counts) if form.weights_rounded else form.model_weight(weight)
+    )
+    return found
+
+
+cdef object _fractional_bound(Model model):
+    return math.ceil(fractional.exact_value(model, *fractional.whole_part(model)))
+
+
+cdef tuple value_and_bound(Model model, value, bound):
+    shown = model.values.express(model.sense * value, 0)
+    if bound == value:
+        return shown, shown
+    return shown, model.values.express(model.sense * bound, model.sense)

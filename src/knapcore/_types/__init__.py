@@ -1,0 +1,1 @@
+"""What users hand in and get back, and the checks on it."""

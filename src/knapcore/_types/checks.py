@@ -1,0 +1,178 @@
+"""Accepts any container of real numbers, or says which entry is wrong and why.
+
+A checked array is one-dimensional and has one of four types: int64, float32, float64, or object
+with entries that `check_number` returned. It may be the caller's own array.
+"""
+
+import decimal
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knapcore._types.aliases import Number
+from knapcore._types.packing import pack
+
+INT64_MAX = 2**63 - 1
+# Decimal arithmetic that never rounds, whatever context the caller has set.
+EXACT = decimal.Context(decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, clamp=0)
+# Decimal("1e999999999") is short to write, but its integer would take minutes to build.
+EXPONENT_MAX = 5000
+
+
+def check_number(number: Any, label: str, *, allow_infinite: bool = False) -> Number:
+    """Return the int, float, long double, Decimal or Fraction that `number` means."""
+    if type(number) is int:
+        return number
+    if isinstance(number, float | np.floating):
+        return _check_float(number, label, allow_infinite)
+    if isinstance(number, Decimal):
+        return _check_decimal(number, label, allow_infinite)
+    if isinstance(number, numbers.Integral | np.bool_) and not isinstance(number, np.timedelta64):
+        return int(number)
+    if isinstance(number, numbers.Rational) and not isinstance(number, np.timedelta64):
+        return Fraction(int(number.numerator), int(number.denominator))
+    if number is None or number is np.ma.masked or type(number).__name__ == "NAType":
+        raise ValueError(f"{label} is missing")
+    if isinstance(number, np.ndarray) and number.ndim == 0:
+        return check_number(number[()], label, allow_infinite=allow_infinite)
+    if _is_container(number) and label.endswith("]"):
+        raise ValueError(f"{label} is a sequence, but the numbers must be one-dimensional")
+    raise TypeError(f"{label} must be a real number, not {type(number).__name__}")
+
+
+def check_numbers(source: Any, label: str, *, allow_infinite: bool = False) -> NDArray[Any]:
+    """Return a checked array of the numbers in a sequence, array or table column."""
+    if not _is_container(source) or isinstance(source, Mapping | Set):
+        raise TypeError(f"{label} must be a sequence of numbers, not {type(source).__name__}")
+    if not hasattr(source, "__array__"):
+        return _check_entries(list(source), label, allow_infinite)
+    array = _to_array(source, label)
+    if array.dtype.kind in "biu":
+        wide = array.dtype.kind == "u" and int(array.max(initial=0)) > INT64_MAX
+        return array.astype(object if wide else np.int64, copy=False)
+    if array.dtype.kind == "f" and array.itemsize in (4, 8):
+        if not (finite := np.isfinite(array)).all():
+            suspects = np.isnan(array) if allow_infinite else ~finite
+            for position in np.flatnonzero(suspects)[:1]:
+                check_number(array[position], f"{label}[{position}]", allow_infinite=allow_infinite)
+        return array.astype(array.dtype.newbyteorder("="), copy=False)
+    return _check_entries(list(array), label, allow_infinite)
+
+
+def check_copies(copies: Any, n: int) -> int | float | NDArray[Any]:
+    """Return one whole number or infinity, or a checked array of `n` of them."""
+    if not _is_container(copies):
+        return _check_count(check_number(copies, "copies", allow_infinite=True), "copies")
+    return check_counts(copies, "copies", n, allow_infinite=True)
+
+
+def check_counts(source: Any, label: str, n: int, *, allow_infinite: bool = False) -> NDArray[Any]:
+    """Return a checked array of `n` whole numbers, none negative; int64 where that holds them."""
+    array = check_numbers(source, label, allow_infinite=allow_infinite)
+    check_length(len(array), label, n)
+    if array.dtype.kind != "O":
+        wrong = array < 0 if array.dtype.kind == "i" else (array < 0) | (array != np.floor(array))
+        for position in np.flatnonzero(wrong)[:1]:
+            label = f"{label}[{position}]"
+            _check_count(check_number(array[position], label, allow_infinite=True), label)
+        if array.dtype.kind == "i":
+            return array
+        finite = np.isfinite(array)
+        if array.max(initial=0, where=finite) <= 2 ** np.finfo(array.dtype).nmant:
+            return array.astype(np.int64 if finite.all() else np.float64, copy=False)
+    entries = [check_number(entry, label, allow_infinite=True) for entry in array]
+    return _store([_check_count(entry, f"{label}[{i}]") for i, entry in enumerate(entries)])
+
+
+def check_length(length: int, label: str, n: int) -> None:
+    """Refuse an argument that does not have one entry for each item."""
+    if length != n:
+        raise ValueError(f"{label} has length {length}, but there are {n} items")
+
+
+def missing_entries(source: Any) -> NDArray[np.bool_]:
+    """Return the mask of a masked array, or that of the nulls in a table's column."""
+    is_missing = getattr(source, "isna", None) or getattr(source, "is_null", None)
+    return np.asarray(is_missing() if is_missing else np.ma.getmask(source), dtype=bool)
+
+
+def shortest_decimal(number: float | np.floating[Any]) -> Decimal:
+    """Return the shortest decimal that prints as `number` in its own precision."""
+    if isinstance(number, float):
+        return Decimal(float.__repr__(number))
+    return Decimal(np.format_float_scientific(number, unique=True))
+
+
+def _check_float(number: float | np.floating[Any], label: str, allow_infinite: bool) -> Number:
+    if number != number:
+        raise ValueError(f"{label} is NaN")
+    if number in (math.inf, -math.inf):
+        if not allow_infinite:
+            raise ValueError(f"{label} is infinite")
+        return float(number)
+    if isinstance(number, float):
+        return float(number)
+    # A float64 prints any decimal of up to 15 digits unchanged, so it stands for narrower floats.
+    return number if number.itemsize > 8 else float(shortest_decimal(number))
+
+
+def _check_decimal(number: Decimal, label: str, allow_infinite: bool) -> Number:
+    if not number.is_finite():
+        return _check_float(math.nan if number.is_nan() else float(number), label, allow_infinite)
+    if abs(number.adjusted()) > EXPONENT_MAX:
+        raise ValueError(f"{label} has an exponent beyond the limit of {EXPONENT_MAX}")
+    return number
+
+
+def _check_count(number: Number, label: str) -> int | float:
+    if number < 0:
+        raise ValueError(f"{label} is negative")
+    if number == math.inf:
+        return math.inf
+    exact = shortest_decimal(number) if isinstance(number, float | np.floating) else number
+    if exact != int(exact):
+        raise ValueError(f"{label} must be a whole number, not {number}")
+    return int(exact)
+
+
+def _is_container(source: object) -> bool:
+    if isinstance(source, np.ndarray):
+        return source.ndim > 0
+    return isinstance(source, Iterable) and not isinstance(source, str | bytes | bytearray)
+
+
+def _to_array(source: Any, label: str) -> NDArray[Any]:
+    """Unwrap an array or a pandas or Polars column, which must have no missing entry."""
+    dimensions = len(getattr(source, "shape", (0,)))
+    if dimensions != 1:
+        raise ValueError(f"{label} must be one-dimensional, not of shape {source.shape}")
+    if type(source) is np.ndarray:
+        return source
+    for position in np.flatnonzero(missing_entries(source))[:1]:
+        raise ValueError(f"{label}[{position}] is missing (masked, null or NaN)")
+    dtype = getattr(source, "dtype", None)
+    if str(dtype) in ("Int128", "UInt128"):  # Polars has no NumPy form for these.
+        return np.array(source.to_list(), dtype=object)
+    return np.asarray(source, dtype=getattr(dtype, "numpy_dtype", None))
+
+
+def _check_entries(entries: list[Any], label: str, allow_infinite: bool) -> NDArray[Any]:
+    if (packed := pack(entries)) is not None:
+        return check_numbers(packed, label, allow_infinite=allow_infinite)
+    checked = [
+        check_number(entry, f"{label}[{position}]", allow_infinite=allow_infinite)
+        for position, entry in enumerate(entries)
+    ]
+    return _store(checked)
+
+
+def _store(entries: list[Any]) -> NDArray[Any]:
+    """Put checked numbers in the plainest array that changes none of them."""
+    packed = pack(entries)
+    return np.fromiter(entries, dtype=object, count=len(entries)) if packed is None else packed
