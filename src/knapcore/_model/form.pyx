@@ -34,7 +34,7 @@ from knapcore._model.signs cimport Items, find_base, find_moves, moves_at, read_
 import numpy as np
 
 from knapcore import _core
-from knapcore._model.model import MANY
+from knapcore._model.reading import MANY
 from knapcore._model.trimming import refuse_infeasible
 
 cnp.import_array()

@@ -4,9 +4,6 @@ from typing import final
 from knapcore._model.column import Column
 from knapcore._types.aliases import Counts
 
-UNLIMITED: int
-MANY: int
-
 @final
 class Model:
     @property

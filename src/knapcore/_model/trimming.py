@@ -7,7 +7,8 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from knapcore._model.model import MANY, UNLIMITED, Model
+from knapcore._model.model import Model
+from knapcore._model.reading import MANY, UNLIMITED
 from knapcore._types.aliases import Counts, Numerator
 from knapcore._types.errors import InfeasibleError, UnboundedError
 

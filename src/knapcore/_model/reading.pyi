@@ -1,0 +1,9 @@
+from knapcore._model.column import Column
+from knapcore._types.aliases import Counts
+
+UNLIMITED: int
+MANY: int
+
+def read_column(source: object, label: str) -> Column: ...
+def read_copies_argument(copies: object, n: int) -> int | Counts: ...
+def read_counts(source: object, label: str, n: int, allow_infinite: bool) -> Counts: ...
