@@ -231,3 +231,54 @@ def test_nothing_is_lost_when_a_dask_worker_dies_in_mid_batch(problems, singly, 
         results = knapcore.solve_many(batch, executor=client.get_executor(), workers=2)
     assert int(grave.read_text()) in workers
     assert results == [*singly, knapcore.solve(*GOOD), *singly]
+
+
+def batch_with_a_lock():
+    """Its problem 5 cannot be pickled, and shares a chunk with others."""
+    return [GOOD] * 5 + [([threading.Lock()], [1], 1)] + [GOOD] * 94
+
+
+def assert_only_the_lock_fails(results):
+    error = results.pop(5)
+    assert (type(error), error.__notes__[-1]) == (TypeError, "while solving problems 5 to 5")
+    assert results == [knapcore.solve(*GOOD)] * 99
+
+
+def test_a_problem_that_does_not_pickle_fails_alone_in_a_process_pool():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        options = {"executor": pool, "workers": 1, "errors": "return"}
+        assert_only_the_lock_fails(knapcore.solve_many(batch_with_a_lock(), **options))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_problem_that_dask_refuses_to_submit_fails_alone(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with distributed.Client(
+        processes=False,
+        protocol="tcp://",
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=str(tmp_path),
+    ) as client:
+        options = {"executor": client.get_executor(), "workers": 1}
+        results = knapcore.solve_many(batch_with_a_lock(), errors="return", **options)
+        with pytest.raises(TypeError, match="problems 5 to 5"):
+            knapcore.solve_many(batch_with_a_lock(), **options)
+    assert_only_the_lock_fails(results)
+
+
+def test_an_executor_that_is_shut_down_is_an_error_of_the_whole_call():
+    with ThreadPoolExecutor(1) as pool:
+        pass
+    with pytest.raises(RuntimeError, match="shutdown"):
+        knapcore.solve_many([GOOD], executor=pool, errors="return")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_progress_needs_no_standard_error(workers, monkeypatch):
+    pytest.importorskip("tqdm")
+    monkeypatch.setattr(sys, "stderr", None)
+    results = knapcore.solve_many([GOOD] * 5, workers=workers, progress=True)
+    assert results == [knapcore.solve(*GOOD)] * 5

@@ -2,17 +2,18 @@ from libc.stdint cimport int64_t
 
 from knapcore._kernel.context cimport Context
 from knapcore._kernel.relaxation cimport Relaxation
-from knapcore._kernel.types cimport Count, Index, Item, Value, Weight
+from knapcore._kernel.types cimport Count, Index, Item, Knapsack, Value, Weight
 from knapcore._method.ladder cimport Ladder, Trial
 
 
-cdef enum Step:
-    RELAX
-    GREEDY
-    IMPROVE
+cdef enum LastStep:
+    RELAX_STEP
+    GREEDY_STEP
+    IMPROVE_STEP
 
 
-ctypedef struct Outcome:
+# How far the method has come on one problem.
+ctypedef struct MethodRun:
     Relaxation relaxation
     Count* counts
     Value value
@@ -33,6 +34,9 @@ ctypedef struct Loop:
     Trial winner  # its item is -1 until a trial beats `best`
 
 
+cdef bint take_steps(
+    Context* context, const Knapsack* knapsack, LastStep until, const Count* start, MethodRun* run
+) noexcept nogil
 cdef Value improve_sorted(
     Context* context, const Item* items, Index n, Weight capacity, int64_t trials, Count* counts
 ) noexcept nogil

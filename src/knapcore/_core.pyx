@@ -4,7 +4,6 @@ It gives the literal method's value, but skips each trial that provably cannot b
 docs/method.md has the arguments.
 """
 
-from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, uint64_t
 
 from knapcore._kernel cimport relaxation as fractional
@@ -19,9 +18,7 @@ from knapcore._kernel.context cimport (
 )
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport before, partition, sort
-from knapcore._kernel.positive cimport PositiveProblem, new_counts, numbers_in
 from knapcore._kernel.relaxation cimport Band, gather_by_cost, write_break_solution
-from knapcore._kernel.search cimport Search
 from knapcore._kernel.types cimport (
     Knapsack,
     Wide,
@@ -47,38 +44,6 @@ cdef enum:
     WORK_PER_TRIAL = 8
 
 
-def relax(PositiveProblem problem not None):
-    """The whole counts of the fractional optimum, their value and room, and the break item."""
-    cdef Outcome outcome
-    counts = run(problem, RELAX, NULL, unlimited(), &outcome)
-    position = outcome.relaxation.break_item.position
-    return counts, outcome.value, outcome.room, position if position >= 0 else None
-
-
-def greedy(PositiveProblem problem not None):
-    """The greedy counts, their value and weight, and the bound."""
-    cdef Outcome outcome
-    counts = run(problem, GREEDY, NULL, unlimited(), &outcome)
-    return counts, outcome.value, problem.knapsack.capacity - outcome.room, outcome.relaxation.bound
-
-
-def improve(PositiveProblem problem not None, start, Search search not None):
-    """What `greedy` gives, improved; then the halt, the initial value, break item and window."""
-    cdef Outcome outcome
-    counts = run(problem, IMPROVE, NULL if start is None else numbers_in(start), search, &outcome)
-    cdef Index position = outcome.relaxation.break_item.position
-    return (
-        counts,
-        outcome.value,
-        problem.knapsack.capacity - outcome.room,
-        outcome.relaxation.bound,
-        <int>search.context.halt,
-        outcome.initial_value,
-        position if position >= 0 else None,
-        (outcome.first, outcome.last) if position >= 0 else None,
-    )
-
-
 cdef Value improve_sorted(
     Context* context, const Item* items, Index n, Weight capacity, int64_t trials, Count* counts
 ) noexcept nogil:
@@ -98,78 +63,60 @@ cdef Value improve_sorted(
     return loop.best
 
 
-cdef Search unlimited():
-    return Search.__new__(Search, INFINITY, INT64_MAX, 0.0, 0.0, None, None)
-
-
-cdef object run(
-    PositiveProblem problem, Step until, const Count* start, Search search, Outcome* outcome
-):
-    counts = new_counts(problem.knapsack.n)
-    cdef Context* context = search.begin(problem.knapsack.n)
-    cdef bint had_memory
-    outcome.counts = numbers_in(counts)
-    with nogil:
-        had_memory = take_steps(context, &problem.knapsack, until, start, outcome)
-    search.finish()
-    if not had_memory:
-        raise MemoryError(f"not enough memory for {problem.knapsack.n} items")
-    if outcome.relaxation.overflows:
-        raise OverflowError("the total value may pass 2**63 - 1")
-    return counts
-
-
 cdef bint take_steps(
-    Context* context, const Knapsack* knapsack, Step until, const Count* start, Outcome* outcome
+    Context* context, const Knapsack* knapsack, LastStep until, const Count* start, MethodRun* run
 ) noexcept nogil:
-    """False if memory is short. A time limit cuts only the trials: the rest takes linear time."""
+    """Runs the method as far as `until`, into `run.counts`. Returns False if memory is short.
+
+    A time limit cuts only the trials: the rest takes linear time. `start` may be NULL.
+    """
     cdef Mark since = mark(&context.memory)
-    cdef Relaxation* relaxation = &outcome.relaxation
+    cdef Relaxation* relaxation = &run.relaxation
     cdef Band near
     if not fractional.relax(
-        context, knapsack, relaxation, NEIGHBOURS, NULL if until == RELAX else &near
+        context, knapsack, relaxation, NEIGHBOURS, NULL if until == RELAX_STEP else &near
     ):
         return False
     if relaxation.overflows or not write_break_solution(
-        context, knapsack, relaxation, outcome.counts
+        context, knapsack, relaxation, run.counts
     ):
         return True
-    outcome.initial_value = outcome.value = relaxation.value
-    outcome.room = relaxation.room
-    if until == RELAX or relaxation.break_item.position < 0:
+    run.initial_value = run.value = relaxation.value
+    run.room = relaxation.room
+    if until == RELAX_STEP or relaxation.break_item.position < 0:
         return True
-    if not finish_greedy(context, knapsack, &near, outcome):
+    if not finish_greedy(context, knapsack, &near, run):
         return False
-    if until == GREEDY or interrupted(context, knapsack.n):
+    if until == GREEDY_STEP or interrupted(context, knapsack.n):
         return True
     release(&context.memory, since)
-    if not find_window(context, knapsack, outcome):
+    if not find_window(context, knapsack, run):
         return False
     if context.halt == RAISED:
         return True
     if start != NULL:
-        prefer_start(knapsack, start, outcome)
-    outcome.initial_value = outcome.value
+        prefer_start(knapsack, start, run)
+    run.initial_value = run.value
     context.incumbent.bound = relaxation.bound
-    record(context, &context.incumbent, outcome.value)
-    if outcome.value < relaxation.bound and context.halt == RUNNING:
-        improve_outcome(context, knapsack, outcome)
-    if outcome.value == relaxation.bound and context.halt != RAISED:
+    record(context, &context.incumbent, run.value)
+    if run.value < relaxation.bound and context.halt == RUNNING:
+        improve_in_band(context, knapsack, run)
+    if run.value == relaxation.bound and context.halt != RAISED:
         context.halt = RUNNING  # no limit has cost anything
     return True
 
 
 cdef bint finish_greedy(
-    Context* context, const Knapsack* knapsack, const Band* near, Outcome* outcome
+    Context* context, const Knapsack* knapsack, const Band* near, MethodRun* run
 ) noexcept nogil:
     """Goes on from the break item: through its neighbours, then all others that still fit."""
     cdef Index i, n = 0
     cdef Item item
     cdef Item* fitting
     for i in range(near.n):
-        if before(&outcome.relaxation.break_item, &near.items[i]):
-            take_greedily(&near.items[i], outcome)
-    cdef Weight room = outcome.room
+        if before(&run.relaxation.break_item, &near.items[i]):
+            take_greedily(&near.items[i], run)
+    cdef Weight room = run.room
     for i in range(knapsack.n if room > 0 else 0):
         n += knapsack.weights[i] <= room
     if n == 0 or interrupted(context, 2 * knapsack.n):
@@ -185,72 +132,72 @@ cdef bint finish_greedy(
             n += before(&near.items[near.n - 1], &item)
             if interrupted(context, 4):
                 return True
-    take_in_order(context, fitting, n, outcome)
+    take_in_order(context, fitting, n, run)
     return True
 
 
-cdef void take_in_order(Context* context, Item* items, Index n, Outcome* outcome) noexcept nogil:
+cdef void take_in_order(Context* context, Item* items, Index n, MethodRun* run) noexcept nogil:
     """A quicksort that drops what no longer fits, and stops where all that is left fits."""
     cdef Index i, kept, place
     cdef uint64_t weight
     while n > 0 and not interrupted(context, n):
         kept = weight = 0
         for i in range(n):
-            if items[i].weight <= outcome.room:
+            if items[i].weight <= run.room:
                 weight = capped_sum(weight, items[i].weight * items[i].copies)
                 items[kept] = items[i]
                 kept += 1
-        if weight <= <uint64_t>outcome.room:
+        if weight <= <uint64_t>run.room:
             for i in range(kept):
-                take_greedily(&items[i], outcome)
+                take_greedily(&items[i], run)
             return
         place = partition(context, items, 0, kept)
-        take_in_order(context, items, place, outcome)
-        take_greedily(&items[place], outcome)
+        take_in_order(context, items, place, run)
+        take_greedily(&items[place], run)
         items += place + 1
         n = kept - place - 1
 
 
-cdef inline void take_greedily(const Item* item, Outcome* outcome) noexcept nogil:
-    cdef Count count = copies_within(item.copies, item.weight, outcome.room)
-    outcome.counts[item.position] = count
-    outcome.value += count * item.value
-    outcome.room -= count * item.weight
+cdef inline void take_greedily(const Item* item, MethodRun* run) noexcept nogil:
+    cdef Count count = copies_within(item.copies, item.weight, run.room)
+    run.counts[item.position] = count
+    run.value += count * item.value
+    run.room -= count * item.weight
 
 
-cdef bint find_window(Context* context, const Knapsack* knapsack, Outcome* outcome) noexcept nogil:
-    cdef Index fewest = longest_prefix(context, knapsack, knapsack.values, True, outcome.value)
+cdef bint find_window(Context* context, const Knapsack* knapsack, MethodRun* run) noexcept nogil:
+    cdef Index fewest = longest_prefix(context, knapsack, knapsack.values, True, run.value)
     if context.halt == RAISED:
         return True
     cdef Index most = longest_prefix(context, knapsack, knapsack.weights, False, knapsack.capacity)
-    outcome.break_rank = rank_of(context, knapsack, &outcome.relaxation.break_item)
-    outcome.first = min(max(fewest - 1, 0), outcome.break_rank)
-    outcome.last = max(most, outcome.break_rank + 1)
-    return min(fewest, most, outcome.break_rank) >= 0
+    run.break_rank = rank_of(context, knapsack, &run.relaxation.break_item)
+    run.first = min(max(fewest - 1, 0), run.break_rank)
+    run.last = max(most, run.break_rank + 1)
+    return min(fewest, most, run.break_rank) >= 0
 
 
 cdef void prefer_start(
-    const Knapsack* knapsack, const Count* start, Outcome* outcome
+    const Knapsack* knapsack, const Count* start, MethodRun* run
 ) noexcept nogil:
     cdef Index i
     cdef Value value = 0
     for i in range(knapsack.n):
         value += start[i] * knapsack.values[i]
-    if value > outcome.value:
-        outcome.value = value
-        outcome.room = knapsack.capacity
+    if value > run.value:
+        run.value = value
+        run.room = knapsack.capacity
         for i in range(knapsack.n):
-            outcome.counts[i] = start[i]
-            outcome.room -= start[i] * knapsack.weights[i]
+            run.counts[i] = start[i]
+            run.room -= start[i] * knapsack.weights[i]
 
 
-cdef void improve_outcome(
-    Context* context, const Knapsack* knapsack, Outcome* outcome
+cdef void improve_in_band(
+    Context* context, const Knapsack* knapsack, MethodRun* run
 ) noexcept nogil:
     """Runs the trials on the band of items whose reduced cost leaves a chance to gain."""
-    cdef const Relaxation* relaxation = &outcome.relaxation
+    cdef const Relaxation* relaxation = &run.relaxation
     cdef Wide slack = spare(
-        &relaxation.break_item, relaxation.room, outcome.value - relaxation.value
+        &relaxation.break_item, relaxation.room, run.value - relaxation.value
     )
     cdef Band band
     cdef Loop loop
@@ -264,29 +211,29 @@ cdef void improve_outcome(
         return
     if not open_loop(&loop, context, band.items, band.n, knapsack.capacity - band.above.weight):
         return
-    loop.best = outcome.value - band.above.value
-    run_window(&loop, knapsack, outcome)
+    loop.best = run.value - band.above.value
+    run_window(&loop, knapsack, run)
     if loop.winner.item >= 0 and not interrupted(context, band.n):
-        outcome.value = band.above.value + loop.best
-        write_winner(&loop, knapsack, outcome)
-        record(context, &context.incumbent, outcome.value)
+        run.value = band.above.value + loop.best
+        write_winner(&loop, knapsack, run)
+        record(context, &context.incumbent, run.value)
 
 
-cdef void write_winner(Loop* loop, const Knapsack* knapsack, Outcome* outcome) noexcept nogil:
+cdef void write_winner(Loop* loop, const Knapsack* knapsack, MethodRun* run) noexcept nogil:
     cdef const Item* item
     cdef Count* counts = <Count*>loop.ladder.rungs  # they have served, and are long enough
     cdef Index rank, centre = loop.greedy.rank
     write_trial(loop.context, &loop.ladder, loop.winner, counts)
-    write_break_solution(loop.context, knapsack, &outcome.relaxation, outcome.counts)
-    outcome.room = loop.capacity
+    write_break_solution(loop.context, knapsack, &run.relaxation, run.counts)
+    run.room = loop.capacity
     for rank in range(loop.ladder.n):
         item = &loop.ladder.items[rank]
-        outcome.room -= counts[rank] * item.weight
+        run.room -= counts[rank] * item.weight
         if rank == centre or counts[rank] != (item.copies if rank < centre else 0):
-            outcome.counts[item.position] = counts[rank]
+            run.counts[item.position] = counts[rank]
 
 
-cdef void run_window(Loop* loop, const Knapsack* knapsack, const Outcome* outcome) noexcept nogil:
+cdef void run_window(Loop* loop, const Knapsack* knapsack, const MethodRun* run) noexcept nogil:
     """Runs the window's trials on a band, which lacks some items and so has ranks of its own.
 
     Placing the window in the band costs passes over all the items. So a wider one is tried first,
@@ -295,24 +242,24 @@ cdef void run_window(Loop* loop, const Knapsack* knapsack, const Outcome* outcom
     cdef Context* context = loop.context
     cdef const Item* items = loop.ladder.items
     cdef Index centre = loop.greedy.rank
-    cdef Index lacking_left = outcome.break_rank - centre, lacking = knapsack.n - loop.ladder.n
-    loop.first = max(outcome.first - lacking_left, 0)
-    loop.last = min(outcome.last - lacking_left, loop.ladder.n)
+    cdef Index lacking_left = run.break_rank - centre, lacking = knapsack.n - loop.ladder.n
+    loop.first = max(run.first - lacking_left, 0)
+    loop.last = min(run.last - lacking_left, loop.ladder.n)
     cdef Loop wider = loop[0]
     if lacking > 0:
         wider.trials_left = knapsack.n
     run_trials(&wider)
-    if wider.trials_left > 0 and is_literal(&wider, knapsack, outcome):
+    if wider.trials_left > 0 and is_literal(&wider, knapsack, run):
         loop[0] = wider
         return
-    loop.first = first_with_rank(context, knapsack, items, loop.first, centre, outcome.first, 0)
-    loop.last = first_with_rank(context, knapsack, items, centre + 1, loop.last, outcome.last, 0)
+    loop.first = first_with_rank(context, knapsack, items, loop.first, centre, run.first, 0)
+    loop.last = first_with_rank(context, knapsack, items, centre + 1, loop.last, run.last, 0)
     loop.floor = first_with_rank(context, knapsack, items, 0, centre, lacking_left, 1)
     run_trials(loop)
 
 
 cdef bint is_literal(
-    const Loop* loop, const Knapsack* knapsack, const Outcome* outcome
+    const Loop* loop, const Knapsack* knapsack, const MethodRun* run
 ) noexcept nogil:
     """Whether the winner lies in the window, and displaces no item that the band lacks."""
     cdef const Item* items = loop.ladder.items
@@ -320,9 +267,9 @@ cdef bint is_literal(
     if loop.winner.item < 0 or loop.ladder.n == knapsack.n:
         return True
     if displaced > 0:
-        if rank_of(loop.context, knapsack, &items[rank]) != outcome.break_rank - displaced:
+        if rank_of(loop.context, knapsack, &items[rank]) != run.break_rank - displaced:
             return False
-    return outcome.first <= rank_of(loop.context, knapsack, &items[loop.winner.item]) < outcome.last
+    return run.first <= rank_of(loop.context, knapsack, &items[loop.winner.item]) < run.last
 
 
 cdef bint open_loop(

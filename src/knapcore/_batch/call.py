@@ -1,14 +1,25 @@
 """The public call on many problems."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
-from knapcore._batch.chunks import METHODS, Chunk, Entry, Options, Result, Task, split
+from knapcore._batch.chunks import (
+    METHODS,
+    Chunk,
+    Entry,
+    Options,
+    SolutionOrError,
+    Solved,
+    Task,
+    split,
+)
 from knapcore._batch.running import run_here, run_on, threads
 from knapcore._solve.limits import DEFAULT_MEMORY_LIMIT, Limits
+from knapcore._solve.noise import warn_caller
 from knapcore._types.problem import Problem
 from knapcore._types.solution import Progress
 
@@ -98,12 +109,14 @@ def check_workers(workers: Any) -> int:
     return int(workers)
 
 
-def _collect(parts: Iterable[list[Result]], task: Task) -> list[Result]:
-    results: list[Result] = []
+def _collect(parts: Iterable[Solved], task: Task) -> list[SolutionOrError]:
+    results: list[SolutionOrError] = []
     for part in parts:
-        if part and isinstance(part[-1], Exception) and not task.keep_going:
-            raise part[-1]
-        results += part
+        for warning in part.warnings:
+            warn_caller(warning)
+        if part.results and isinstance(part.results[-1], Exception) and not task.keep_going:
+            raise part.results[-1]
+        results += part.results
     return results
 
 
@@ -115,5 +128,7 @@ def _progress_bar(total: int) -> Iterator[Callable[[int], None]]:
         raise ImportError(
             "progress=True needs tqdm, from the extra 'progress': python -m pip install tqdm"
         ) from None
-    with tqdm(total=total, unit="problem") as bar:
+    # A program without a console, as under pythonw, has no standard error.
+    unseen = sys.stderr is None or getattr(sys.stderr, "closed", False)
+    with tqdm(total=total, unit="problem", disable=unseen) as bar:
         yield bar.update

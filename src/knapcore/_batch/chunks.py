@@ -1,7 +1,9 @@
 """A batch's problems in chunks, each of which a worker solves by itself."""
 
 import math
+import pickle
 from collections.abc import Callable
+from itertools import pairwise
 from threading import Event
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,7 +16,7 @@ from knapcore._types.problem import Problem
 from knapcore._types.solution import Progress, Solution
 
 Entry: TypeAlias = Problem | tuple[Any, ...]
-Result: TypeAlias = Solution | Exception
+SolutionOrError: TypeAlias = Solution | Exception
 
 METHODS: dict[str, Callable[..., Solution]] = {
     "exact": run.solve,
@@ -37,6 +39,13 @@ class Options(NamedTuple):
     callback: Callable[[Progress], object] | None
 
 
+class Solved(NamedTuple):
+    """What comes back for a chunk. The caller issues the warnings, as a worker's would be lost."""
+
+    results: list[SolutionOrError]
+    warnings: list[Warning]
+
+
 class Task:
     """How to solve each problem of a batch. A copy in another process cannot be stopped."""
 
@@ -49,7 +58,8 @@ class Task:
     def __reduce__(self) -> tuple[Any, ...]:
         return Task, (self.method, self.options, self.keep_going)
 
-    def solve(self, problem: object) -> Solution:
+    def solve(self, problem: object, warnings: list[Warning]) -> Solution:
+        """Solve one problem, and add its warnings to the list."""
         arguments: tuple[Any, ...]
         if isinstance(problem, Problem):
             arguments = problem, None, None, 1
@@ -57,7 +67,9 @@ class Task:
             arguments = (*problem, 1)[:4]
         else:
             raise TypeError("expected a Problem, or a tuple (values, weights, capacity[, copies])")
-        return METHODS[self.method](*arguments, None, Limits(*self.options, self.flag))
+        limits = Limits(*self.options, self.flag)
+        limits.warnings = warnings
+        return METHODS[self.method](*arguments, None, limits)
 
     def stop(self) -> None:
         self.stopped = True
@@ -72,24 +84,42 @@ class Chunk:
         self.task, self.first, self.problems = task, first, problems
         self.sent_twice = False
 
-    def solve(self) -> list[Result]:
+    def solve(self) -> Solved:
         """Return the results in order; only up to the first error, unless errors are kept."""
         task, problems = self.task, self.problems
         shared = Limits(*task.options, task.flag)
         grouped = task.method == "exact" and task.options.callback is None
-        results: list[Result] = []
+        results: list[SolutionOrError] = []
+        warnings: list[Warning] = []
+        fresh: list[Warning] = []
         group: list[Solution] = []
         while (done := len(results)) < len(problems) and not task.stopped:
             try:
                 # What a group prepares and does not reach is wasted, so groups grow by degrees.
                 ahead = problems[done : done + 4 * len(group) + 4]
                 group = solve_group(ahead, shared) if grouped else []
-                results += group or [task.solve(problems[done])]
+                results += group or [task.solve(problems[done], fresh)]
             except Exception as error:
                 results.append(_labelled(error, self.first + done))
                 if not task.keep_going:
                     break
-        return results
+            while fresh:
+                warning = fresh.pop(0)
+                warnings.append(type(warning)(f"problem {self.first + done}: {warning}"))
+        return Solved(results, warnings)
+
+    def unpicklable(self) -> list[int]:
+        """Return the places in the chunk of the problems that cannot go to another process."""
+        return [at for at, problem in enumerate(self.problems) if not _pickles(problem)]
+
+    def second_try(self) -> list["Chunk"]:
+        """Return the same problems again, cut so that each which does not pickle fails alone."""
+        alone = self.unpicklable()
+        cuts = sorted({0, len(self.problems), *alone, *(at + 1 for at in alone)})
+        pieces = [Chunk(self.task, self.first + a, self.problems[a:b]) for a, b in pairwise(cuts)]
+        for piece in pieces:
+            piece.sent_twice = True
+        return pieces
 
 
 def split(task: Task, entries: list[Entry], workers: int) -> list[Chunk]:
@@ -101,6 +131,14 @@ def split(task: Task, entries: list[Entry], workers: int) -> list[Chunk]:
         chunks.append(Chunk(task, first, entries[first:end]))
         first = end
     return chunks
+
+
+def _pickles(problem: object) -> bool:
+    try:
+        pickle.dumps(problem)
+    except Exception:  # An object's own methods may raise anything.
+        return False
+    return True
 
 
 def _labelled(error: Exception, position: int) -> Exception:

@@ -14,7 +14,8 @@ from knapcore._kernel.search cimport Search
 from knapcore._kernel.types cimport Count
 from knapcore._single.driver cimport solve_single
 from knapcore._solve.limits cimport Limits
-from knapcore._solve.run cimport plain, positive_solution
+from knapcore._solve.run cimport plain
+from knapcore._solve.wording cimport positive_solution
 
 from knapcore._types.problem import Problem
 
@@ -122,7 +123,5 @@ cdef list _conclude(list members):
     for member in members:
         if not member.positive or member.result.failure != NO_FAILURE:
             break
-        found = member.result
-        result = member.counts, found.value, found.weight, found.bound, <int>found.halt
-        solutions.append(positive_solution(result, member.names))
+        solutions.append(positive_solution(member.counts, &member.result, member.names))
     return solutions

@@ -1,12 +1,13 @@
 cimport numpy as cnp
 from libc.stdint cimport int64_t
 
+from knapcore._kernel.positive cimport PositiveProblem
 from knapcore._model.model cimport Model
 
 
 cdef class Form:
     cdef Model model
-    cdef object problem
+    cdef PositiveProblem problem
     cdef cnp.ndarray base
     cdef cnp.ndarray kept
     cdef Py_ssize_t size
@@ -28,4 +29,4 @@ cdef class Form:
 cpdef Form positive_form(Model model)
 cdef Form sharper_form(Form first, cnp.ndarray counts)
 cdef Form cautious_form(Form first)
-cdef object borrow_as_given(Model model)
+cdef PositiveProblem borrow_as_given(Model model)

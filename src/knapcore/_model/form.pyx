@@ -9,6 +9,7 @@ the sharper and the cautious form are for.
 cimport cython
 cimport numpy as cnp
 from cpython.pystate cimport PyThreadState
+from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t
 from libc.string cimport memcmp
 
@@ -26,6 +27,8 @@ from knapcore._kernel.arrays cimport (
     read_copies,
 )
 from knapcore._kernel.positive cimport PositiveProblem, borrow
+from knapcore._kernel.relaxation cimport Relaxation, relax
+from knapcore._kernel.search cimport Search
 from knapcore._kernel.types cimport Knapsack, capped_add, copies_of, copies_within
 from knapcore._model.column cimport Column, decimal_step, gather, new_column
 from knapcore._model.model cimport Model
@@ -33,7 +36,6 @@ from knapcore._model.signs cimport Items, find_base, find_moves, moves_at, read_
 
 import numpy as np
 
-from knapcore import _core
 from knapcore._model.reading import MANY
 from knapcore._model.trimming import refuse_infeasible
 
@@ -145,7 +147,7 @@ cdef Form _with_weights(Form first, cnp.ndarray steps, object capacity):
     return form
 
 
-cdef object borrow_as_given(Model model):
+cdef PositiveProblem borrow_as_given(Model model):
     """Return the kernels' problem if the numerators need no change, or else None."""
     if not (model.values.is_plain() and model.weights.is_plain()):
         return None
@@ -268,12 +270,19 @@ cdef bint _overflows(PositiveProblem problem) except -1:
         if knapsack.values[i] == INT64_MAX:
             return True
         total = capped_add(total, knapsack.values[i] * copies_of(knapsack, i))
-    if total == INT64_MAX:
-        try:
-            _core.relax(problem)
-        except OverflowError:
-            return True
-    return False
+    return total == INT64_MAX and _relaxation_overflows(knapsack)
+
+
+cdef bint _relaxation_overflows(const Knapsack *knapsack) except -1:
+    cdef Search search = Search.__new__(Search, INFINITY, INT64_MAX, 0.0, 0.0, None, None)
+    cdef Relaxation relaxation
+    cdef bint had_memory
+    with nogil:
+        had_memory = relax(search.begin(knapsack.n), knapsack, &relaxation, 0, NULL)
+    search.finish()
+    if not had_memory:
+        raise MemoryError(f"not enough memory for {knapsack.n} items")
+    return relaxation.overflows
 
 
 cdef object _coarsening(Form form, cnp.ndarray steps):

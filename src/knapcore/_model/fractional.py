@@ -7,6 +7,7 @@ such copies, or with signs or long numbers, has its break item found here.
 import math
 from bisect import bisect_right
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,15 +15,22 @@ from numpy.typing import NDArray
 from knapcore._model.model import Model
 from knapcore._model.signs import find_base, find_moves
 from knapcore._model.trimming import refuse_huge_counts, refuse_infeasible
-from knapcore._types.aliases import Counts, Numerator
+from knapcore._types.aliases import Counts
 from knapcore._types.solution import Relaxation
 
 # Far above the error of a difference of two logarithms, even of numbers with 10,000 digits.
 _MARGIN = 1e-10
 
 
-def whole_part(model: Model) -> tuple[Counts, int | None]:
-    """Return the fractional optimum without the break item's last part, and the break item."""
+class BreakSolution(NamedTuple):
+    """The fractional optimum without the last part of the break item, which may be None."""
+
+    counts: Counts
+    break_item: int | None
+
+
+def break_solution(model: Model) -> BreakSolution:
+    """Return the whole copies of the fractional optimum, and its break item."""
     found = find_base(model)
     base = np.zeros_like(model.weights.digits) if found is None else found
     if model.room(model.weights.total(base)) < 0:
@@ -45,32 +53,34 @@ def whole_part(model: Model) -> tuple[Counts, int | None]:
     tied = [] if fitting == len(runs) else order[runs[fitting - 1] : runs[fitting]].tolist()
     break_item = _walk(model, counts, moves, tied)
     refuse_huge_counts(counts)
-    return counts, break_item
+    return BreakSolution(counts, break_item)
 
 
-def exact_value(model: Model, counts: Counts, break_item: int | None) -> Numerator:
-    """Return the numerator of the value of `counts` and of the break item's part that fits."""
-    value = model.values.total(counts)
-    if break_item is None:
-        return value
-    return value + _room(model, counts) * _ratio(model, break_item)
+def fractional_bound(model: Model) -> int:
+    """Return the numerator of the fractional optimum, rounded up."""
+    whole = break_solution(model)
+    value = model.values.total(whole.counts)
+    if whole.break_item is not None:
+        value += _room(model, whole.counts) * _ratio(model, whole.break_item)
+    return math.ceil(value)
 
 
-def relaxation(model: Model, counts: Counts, break_item: int | None) -> Relaxation:
-    """Fill the room that `counts` leave with the break item, and give the result in floats.
+def relaxation(model: Model, whole: BreakSolution) -> Relaxation:
+    """Fill the room that is left with the break item, and give the result in floats.
 
     Each float is one division of exact numbers, and so correctly rounded.
     """
     values, weights = model.values, model.weights
+    counts, break_item = whole.counts, whole.break_item
     total = values.total(counts)
     amounts = counts.astype(np.float64)
     if break_item is None:
         return Relaxation(float(total / values.denominator), amounts, 0.0, None)
     value, weight = values.numerator(break_item), weights.numerator(break_item)
     top, bottom = model.capacity
-    part, whole = top - weights.total(counts) * bottom, weight * bottom
-    amounts[break_item] = float((int(counts[break_item]) * whole + part) / whole)
-    optimum = (total * whole + value * part) / (whole * values.denominator)
+    part, full = top - weights.total(counts) * bottom, weight * bottom
+    amounts[break_item] = float((int(counts[break_item]) * full + part) / full)
+    optimum = (total * full + value * part) / (full * values.denominator)
     price = value * weights.denominator / (weight * values.denominator)
     return Relaxation(float(optimum), amounts, float(price), break_item)
 

@@ -12,6 +12,9 @@ cdef class Model:
     cdef object fixed_value
 
     cpdef object room(self, object weight)
+    cdef object shown_value(self, object value)
+    cdef object shown_bound(self, object bound, object value)
+    cdef int detach(self) except -1
     cdef cnp.ndarray check_start(self, object start)
 
 

@@ -38,6 +38,22 @@ cdef class Model:
         part.copies = copies.copy()
         return part
 
+    cdef object shown_value(self, object value):
+        """Return a numerator of the values as the user's kind of number, with the user's sign."""
+        return self.values.express(self.sense * value, 0)
+
+    cdef object shown_bound(self, object bound, object value):
+        """Likewise for a bound, which is rounded outwards unless the value reaches it."""
+        return self.values.express(self.sense * bound, 0 if bound == value else self.sense)
+
+    cdef int detach(self) except -1:
+        """Take copies of the arrays that may still be the caller's own."""
+        self.values.digits = self.values.digits.copy()
+        self.weights.digits = self.weights.digits.copy()
+        if type(self.copies) is not int:
+            self.copies = self.copies.copy()
+        return 0
+
     cdef cnp.ndarray check_start(self, object start):
         """Return `start` as contiguous int64 counts, or raise if it is not feasible."""
         cdef Py_ssize_t i, n = length(self.values.digits)

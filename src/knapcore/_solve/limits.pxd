@@ -1,5 +1,7 @@
 from libc.stdint cimport int64_t
 
+from knapcore._kernel.search cimport Search
+
 
 cdef class Limits:
     cdef double began
@@ -8,7 +10,8 @@ cdef class Limits:
     cdef double gap
     cdef object callback
     cdef object stop
+    cdef public list warnings
 
     cdef double elapsed(self) noexcept
-    cdef object search_from_now(self)
-    cdef object search(self, double least_gap, double origin, object report, double reserve)
+    cdef Search search_from_now(self)
+    cdef Search search(self, double least_gap, double origin, object report, double reserve)

@@ -8,6 +8,7 @@ DEFAULT_MEMORY_LIMIT: int
 
 @final
 class Limits:
+    warnings: list[Warning] | None
     def __new__(
         cls,
         time_limit: float | None,

@@ -6,7 +6,8 @@ from cpython.time cimport perf_counter
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int64_t
 
-from knapcore._kernel.search import Search
+from knapcore._kernel.search cimport Search
+
 from knapcore._types.checks import check_number
 
 DEFAULT_MEMORY_LIMIT = 2 * 1024**3
@@ -14,7 +15,11 @@ DEFAULT_MEMORY_LIMIT = 2 * 1024**3
 
 @cython.final
 cdef class Limits:
-    """Limits(time_limit, memory_limit, gap, callback, stop), with None for each default."""
+    """Limits(time_limit, memory_limit, gap, callback, stop), with None for each default.
+
+    A worker sets `warnings` to a list. The call's warnings then go there instead of being issued,
+    so that they can be shown where the user's code runs.
+    """
 
     def __cinit__(self, time_limit, memory_limit, gap, callback, stop):
         self.seconds = INFINITY if time_limit is None else _amount(time_limit, "time_limit")
@@ -33,16 +38,17 @@ cdef class Limits:
         """Seconds since the call began; valid only with a time limit or a callback."""
         return perf_counter() - self.began
 
-    cdef object search_from_now(self):
+    cdef Search search_from_now(self):
         """Return a context with the whole time limit, for one problem of a batch."""
-        return Search(self.seconds, self.memory, self.gap, 0.0, None, self.stop)
+        return Search.__new__(Search, self.seconds, self.memory, self.gap, 0.0, None, self.stop)
 
-    cdef object search(self, double least_gap, double origin, object report, double reserve):
+    cdef Search search(self, double least_gap, double origin, object report, double reserve):
         """Return a kernel's context, with the time that is left but for `reserve` seconds."""
         cdef double left = self.seconds
         if left != INFINITY:
             left = max(0.0, left - self.elapsed() - reserve)
-        return Search(left, self.memory, max(self.gap, least_gap), origin, report, self.stop)
+        cdef double gap = max(self.gap, least_gap)
+        return Search.__new__(Search, left, self.memory, gap, origin, report, self.stop)
 
 
 cdef double _amount(number, str label) except -1:

@@ -1,2 +1,1 @@
 cdef object plain(number)
-cdef object positive_solution(tuple result, names)

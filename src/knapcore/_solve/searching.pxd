@@ -1,6 +1,8 @@
+from knapcore._kernel.search cimport Answer
 from knapcore._model.form cimport Form
 from knapcore._model.model cimport Model
 from knapcore._solve.limits cimport Limits
+from knapcore._solve.methods cimport Method, Trace
 
 
 cdef class Reporter:
@@ -11,7 +13,8 @@ cdef class Reporter:
 
 cdef class Found:
     cdef Form form
-    cdef tuple result
+    cdef Answer answer
+    cdef Trace trace
     cdef object counts, value, weight, bound
     cdef int halt
     cdef bint rounded
@@ -19,5 +22,4 @@ cdef class Found:
     cdef bint is_proved(self) except -1
 
 
-cdef Found search_model(kernel, Model model, start, Limits limits)
-cdef tuple value_and_bound(Model model, value, bound)
+cdef Found search_model(Method method, Model model, start, Limits limits)

@@ -8,17 +8,16 @@ from knapcore._model.column cimport decimal_step
 from knapcore._model.form cimport Form, cautious_form, positive_form, sharper_form
 from knapcore._model.model cimport Model
 from knapcore._solve.limits cimport Limits
+from knapcore._solve.methods cimport EXACT_METHOD, Method, apply_method
 
 import math
 from contextlib import suppress
 
 import numpy as np
 
-from knapcore._model import cases, fractional
-from knapcore._solve import kernels
+from knapcore._model import cases
+from knapcore._model.fractional import fractional_bound
 from knapcore._types.solution import Progress, relative_gap
-
-cdef object EXACT = kernels.solve
 
 # Rounded numbers are optimal within one part in this many. The search stops at half that gap:
 # their last digits are noise, and a proof down to those could take for ever.
@@ -39,13 +38,14 @@ cdef class Reporter:
         if self.form is not None:
             value = self.form.model_value(value)
             bound = self.form.model_value(bound) if self.known_bound is None else self.known_bound
-            value, bound = value_and_bound(self.form.model, value, max(value, bound))
+            bound = self.form.model.shown_bound(max(value, bound), value)
+            value = self.form.model.shown_value(value)
         return self.limits.callback(Progress(value, bound, self.limits.elapsed()))
 
 
 @cython.final
 cdef class Found:
-    """A kernel's `result` on a `form`, with its counts and totals mapped back to the model."""
+    """A solver's `answer` on a `form`, with its counts and totals mapped back to the model."""
 
     cdef bint is_proved(self) except -1:
         if not self.rounded:
@@ -53,21 +53,21 @@ cdef class Found:
         return (self.bound - self.value) * TOLERANCE_PARTS <= max(abs(self.bound), abs(self.value))
 
 
-cdef Found search_model(kernel, Model model, start, Limits limits):
+cdef Found search_model(Method method, Model model, start, Limits limits):
     """Return a choice that fits and is no worse than `start`, with a bound for the model."""
     cdef Found found
     try:
         form = positive_form(model)
     except OverflowError:
-        if kernel is not EXACT or not cases.can_split(model):
+        if method != EXACT_METHOD or not cases.can_split(model):
             raise
         found = _search_cases(model, limits)
     else:
-        found = _search_until_it_fits(kernel, form, start, limits)
+        found = _search_until_it_fits(method, form, start, limits)
     if start is not None and (start_value := model.values.total(start)) > found.value:
         found.counts, found.value = start.copy(), start_value
         found.weight = model.weights.total(start)
-    if kernel is EXACT and found.rounded and _rounding_left_a_gap(found, limits):
+    if method == EXACT_METHOD and found.rounded and _rounding_left_a_gap(found, limits):
         return _close_gap(model, found, limits)
     return found
 
@@ -82,7 +82,7 @@ cdef Found _close_gap(Model model, Found found, Limits limits):
     cdef Found finer
     # Very many copies multiply the rounding, but also bring the fractional optimum close.
     with suppress(OverflowError):
-        found.bound = min(found.bound, _fractional_bound(model))
+        found.bound = min(found.bound, fractional_bound(model))
     if not _rounding_left_a_gap(found, limits) or model.values.digits.max() > 0:
         return found
     # One prohibitive cost makes the step coarse for all. No optimum spends more on an item than
@@ -92,7 +92,7 @@ cdef Found _close_gap(Model model, Found found, Limits limits):
     affordable = (-found.value // step) // np.maximum(costs, 1)
     copies = np.where(costs > 0, np.minimum(model.copies, affordable), model.copies)
     form = positive_form(model.part(np.zeros_like(copies), copies))
-    finer = _search_until_it_fits(EXACT, form, found.counts, limits)
+    finer = _search_until_it_fits(EXACT_METHOD, form, found.counts, limits)
     found.bound, found.halt = min(found.bound, finer.bound), finer.halt
     if finer.value > found.value:
         found.counts, found.value, found.weight = finer.counts, finer.value, finer.weight
@@ -101,9 +101,9 @@ cdef Found _close_gap(Model model, Found found, Limits limits):
 
 cdef Found _search_cases(Model model, Limits limits):
     cdef Found found, best = None
-    whole_bound = _fractional_bound(model)
+    whole_bound = fractional_bound(model)
     for form, fixed in cases.split(model, np.zeros_like(model.values.digits)):
-        found = _search_form(EXACT, form, None, limits, whole_bound)
+        found = _search_form(EXACT_METHOD, form, None, limits, whole_bound)
         found.counts += fixed
         bound = found.bound if best is None else max(best.bound, found.bound)
         if best is None or found.value > best.value:
@@ -116,13 +116,14 @@ cdef Found _search_cases(Model model, Limits limits):
     return best
 
 
-cdef Found _search_until_it_fits(kernel, Form first, start, Limits limits):
-    cdef Found found = _search_form(kernel, first, start, limits, None)
+cdef Found _search_until_it_fits(Method method, Form first, start, Limits limits):
+    cdef Found found = _search_form(method, first, start, limits, None)
     if _is_overweight(found):
-        found = _search_again(kernel, sharper_form(first, found.result[0]), start, limits, found)
+        sharper = sharper_form(first, found.answer.counts)
+        found = _search_again(method, sharper, start, limits, found)
     if _is_overweight(found):
         bound = found.bound
-        found = _search_again(kernel, cautious_form(first), start, limits, found)
+        found = _search_again(method, cautious_form(first), start, limits, found)
         found.bound = bound
     return found
 
@@ -131,15 +132,15 @@ cdef bint _is_overweight(Found found) except -1:
     return found.form.weights_rounded and found.form.model.room(found.weight) < 0
 
 
-cdef Found _search_again(kernel, Form form, start, Limits limits, Found before):
+cdef Found _search_again(Method method, Form form, start, Limits limits, Found before):
     if before.halt == STOPPED:
         limits = Limits(0, limits.memory, None, None, None)
-    cdef Found found = _search_form(kernel, form, start, limits, before.bound)
+    cdef Found found = _search_form(method, form, start, limits, before.bound)
     found.bound, found.halt = min(found.bound, before.bound), before.halt or found.halt
     return found
 
 
-cdef Found _search_form(kernel, Form form, start, Limits limits, known_bound):
+cdef Found _search_form(Method method, Form form, start, Limits limits, known_bound):
     cdef Found found = Found.__new__(Found)
     cdef Model model = form.model
     found.form = form
@@ -149,10 +150,10 @@ cdef Found _search_form(kernel, Form form, start, Limits limits, known_bound):
         start = form.kernel_counts(start)
     cdef double reserve = SECONDS_TO_MAP_A_COUNT * len(model.values.digits)
     search = limits.search(ROUNDED_GAP if found.rounded else 0, form.origin(), report, reserve)
-    found.result = kernel(form.problem, start, search)
-    counts, value, weight, bound, found.halt = found.result[:5]
-    found.counts = form.model_counts(counts)
-    found.bound = form.model_value(bound)
+    found.answer = apply_method(method, form.problem, start, search, &found.trace)
+    value, weight = found.answer.result.value, found.answer.result.weight
+    found.counts = form.model_counts(found.answer.counts)
+    found.bound, found.halt = form.model_value(found.answer.result.bound), found.answer.result.halt
     found.value = (
         model.values.total(found.counts) if form.values_rounded else form.model_value(value)
     )
@@ -160,14 +161,3 @@ cdef Found _search_form(kernel, Form form, start, Limits limits, known_bound):
         model.weights.total(found.counts) if form.weights_rounded else form.model_weight(weight)
     )
     return found
-
-
-cdef object _fractional_bound(Model model):
-    return math.ceil(fractional.exact_value(model, *fractional.whole_part(model)))
-
-
-cdef tuple value_and_bound(Model model, value, bound):
-    shown = model.values.express(model.sense * value, 0)
-    if bound == value:
-        return shown, shown
-    return shown, model.values.express(model.sense * bound, model.sense)

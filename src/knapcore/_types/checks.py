@@ -7,10 +7,10 @@ with entries that `check_number` returned. It may be the caller's own array.
 import decimal
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set, Sized
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,6 +96,24 @@ def check_length(length: int, label: str, n: int) -> None:
         raise ValueError(f"{label} has length {length}, but there are {n} items")
 
 
+def refuse_missing_arguments(values: object, weights: object) -> NoReturn:
+    """Say what to call instead, where a call lacks its weights or its capacity."""
+    capacity = "capacity" if weights is None or _is_container(weights) else repr(weights)
+    if hasattr(values, "columns"):
+        raise TypeError(
+            f"a table cannot stand for the values: pass Problem.from_frame(table, {capacity}), "
+            "or its two columns as values and weights"
+        )
+    if _holds_pairs(values) and (weights is None or not _is_container(weights)):
+        pairs = "pairs.values()" if isinstance(values, Mapping) else "pairs"
+        raise TypeError(
+            "the items are pairs, but values and weights are two arguments: split them with "
+            f"values, weights = zip(*{pairs}), and pass values, weights, {capacity}"
+        )
+    missing = "capacity" if _is_container(weights) else "weights"
+    raise TypeError(f"{missing} is missing: give values, weights and capacity, or a Problem")
+
+
 def missing_entries(source: Any) -> NDArray[np.bool_]:
     """Return the mask of a masked array, or that of the nulls in a table's column."""
     is_missing = getattr(source, "isna", None) or getattr(source, "is_null", None)
@@ -145,6 +163,13 @@ def _is_container(source: object) -> bool:
     if isinstance(source, np.ndarray):
         return source.ndim > 0
     return isinstance(source, Iterable) and not isinstance(source, str | bytes | bytearray)
+
+
+def _holds_pairs(source: Any) -> bool:
+    if not _is_container(source):
+        return False
+    first = next(iter(source.values() if isinstance(source, Mapping) else source), None)
+    return _is_container(first) and isinstance(first, Sized) and len(first) == 2
 
 
 def _to_array(source: Any, label: str) -> NDArray[Any]:

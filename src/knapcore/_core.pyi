@@ -1,9 +1,0 @@
-from knapcore._kernel.positive import PositiveProblem
-from knapcore._kernel.search import Search
-from knapcore._types.aliases import Counts
-
-def relax(problem: PositiveProblem) -> tuple[Counts, int, int, int | None]: ...
-def greedy(problem: PositiveProblem) -> tuple[Counts, int, int, int]: ...
-def improve(
-    problem: PositiveProblem, start: Counts | None, search: Search
-) -> tuple[Counts, int, int, int, int, int, int | None, tuple[int, int] | None]: ...

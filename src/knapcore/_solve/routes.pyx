@@ -1,0 +1,67 @@
+"""The two routes from a problem without rules to its solution.
+
+Positive integers go straight to the method. All else goes by way of a `Model` and its `Form`.
+"""
+
+cimport numpy as cnp
+
+from knapcore._kernel.positive cimport PositiveProblem, borrow
+from knapcore._kernel.search cimport Answer
+from knapcore._model.form cimport borrow_as_given
+from knapcore._solve.methods cimport (
+    GREEDY_METHOD, IMPROVE_METHOD, Trace, apply_method, find_break_solution
+)
+from knapcore._solve.searching cimport Found, Reporter, search_model
+from knapcore._solve.wording cimport (
+    model_improvement, model_solution, positive_improvement, positive_solution
+)
+
+from knapcore._model import fractional
+
+cnp.import_array()
+
+cdef Limits NO_LIMITS = Limits(None, None, None, None, None)
+
+
+cdef object solve_as_given(Method method, values, weights, capacity, copies, Limits limits, names):
+    """Return the solution, or None unless the arguments are in positive form as they stand."""
+    if limits.callback is not None:  # It could write to the arrays that the search is reading.
+        values, weights, copies = _private(values), _private(weights), _private(copies)
+    cdef PositiveProblem problem = borrow(values, weights, capacity, copies)
+    if problem is None:
+        return None
+    cdef Trace trace
+    report = None if limits.callback is None else Reporter(limits, None, None)
+    cdef Answer answer = apply_method(method, problem, None, limits.search(0, 0, report, 0), &trace)
+    if method == IMPROVE_METHOD:
+        return positive_improvement(answer.counts, &answer.result, &trace, names)
+    return positive_solution(answer.counts, &answer.result, names)
+
+
+cdef object solve_model(Method method, Model model, start, Limits limits, names):
+    if limits.callback is not None:
+        model.detach()
+    if start is not None:
+        start = _private(model.check_start(start))
+    cdef Found found = search_model(method, model, start, limits)
+    if method == IMPROVE_METHOD:
+        return model_improvement(model, found, _initial_value(model, found, start), names)
+    return model_solution(model, found, names)
+
+
+cdef object relax_model(Model model):
+    cdef PositiveProblem problem = borrow_as_given(model)
+    if problem is None:
+        return fractional.relaxation(model, fractional.break_solution(model))
+    return fractional.relaxation(model, find_break_solution(problem, NO_LIMITS.search_from_now()))
+
+
+cdef object _private(numbers):
+    return cnp.PyArray_Copy(numbers) if cnp.PyArray_CheckExact(numbers) else numbers
+
+
+cdef object _initial_value(Model model, Found found, start):
+    """Return the numerator of the value from which `improve` set out."""
+    if not found.rounded and start is None:
+        return found.form.model_value(found.trace.initial_value)
+    return min(search_model(GREEDY_METHOD, model, start, NO_LIMITS).value, found.value)

@@ -1,0 +1,11 @@
+from knapcore._kernel.result cimport Result
+from knapcore._model.model cimport Model
+from knapcore._solve.methods cimport Trace
+from knapcore._solve.searching cimport Found
+
+
+cdef object status_of(bint proved, int halt)
+cdef object positive_solution(counts, const Result* result, names)
+cdef object positive_improvement(counts, const Result* result, const Trace* trace, names)
+cdef object model_solution(Model model, Found found, names)
+cdef object model_improvement(Model model, Found found, initial_value, names)

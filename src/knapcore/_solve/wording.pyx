@@ -1,0 +1,64 @@
+"""Words what a search found as a `Solution`, in the user's numbers."""
+
+from knapcore._types.solution import Improvement, Solution, Status
+
+cdef object OPTIMAL = Status.OPTIMAL
+# In the order of `Halt`.
+cdef tuple UNPROVED = (Status.FEASIBLE, Status.TIME_LIMIT, Status.MEMORY_LIMIT, Status.STOPPED)
+cdef object new_object = object.__new__
+
+
+cdef object status_of(bint proved, int halt):
+    return OPTIMAL if proved else UNPROVED[halt]
+
+
+cdef object positive_solution(counts, const Result* result, names):
+    """Word the result on a problem that was in positive form as given."""
+    return _from_result(Solution, counts, result, names)
+
+
+cdef object positive_improvement(counts, const Result* result, const Trace* trace, names):
+    improvement = _from_result(Improvement, counts, result, names)
+    improvement.initial_value = trace.initial_value
+    improvement.break_item = None if trace.break_item < 0 else trace.break_item
+    improvement.window = _window(trace)
+    return improvement
+
+
+cdef object model_solution(Model model, Found found, names):
+    return _from_found(Solution, model, found, names)
+
+
+cdef object model_improvement(Model model, Found found, initial_value, names):
+    """`initial_value` is a numerator of the model's values."""
+    improvement = _from_found(Improvement, model, found, names)
+    improvement.initial_value = model.shown_value(initial_value)
+    position = found.trace.break_item
+    improvement.break_item = None if position < 0 else found.form.model_position(position)
+    improvement.window = _window(&found.trace)
+    return improvement
+
+
+cdef object _window(const Trace* trace):
+    return None if trace.break_item < 0 else (trace.first, trace.last)
+
+
+cdef object _from_result(kind, counts, const Result* result, names):
+    status = status_of(result.value == result.bound, result.halt)
+    return _new(kind, counts, result.value, result.weight, result.bound, status, False, names)
+
+
+cdef object _from_found(kind, Model model, Found found, names):
+    value = model.shown_value(found.value)
+    bound = value if found.bound == found.value else model.shown_bound(found.bound, found.value)
+    weight = model.weights.express(model.sense * found.weight, 0)
+    status = status_of(found.is_proved(), found.halt)
+    return _new(kind, found.counts, value, weight, bound, status, found.rounded, names)
+
+
+cdef inline object _new(kind, counts, value, weight, bound, status, bint rounded, names):
+    # Its __init__ runs in the interpreter, which a call of some microseconds would notice.
+    solution = new_object(kind)
+    solution.counts, solution.value, solution.weight, solution.bound = counts, value, weight, bound
+    solution.status, solution.rounded, solution._item_names = status, rounded, names
+    return solution
