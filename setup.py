@@ -3,9 +3,11 @@
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy
 from Cython.Build import cythonize
+from Cython.Build.Dependencies import default_create_extension
 from setuptools import Extension, setup
 
 SOURCE = Path("src")
@@ -19,12 +21,29 @@ MACROS: list[tuple[str, str | None]] = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_V
 if not CHECKED:
     MACROS.append(("CYTHON_WITHOUT_ASSERTIONS", None))
 
+
+def header_folders(module: Path) -> list[str]:
+    """Where a module looks for headers: its own folder, those above it, and the kernel."""
+    own = [folder for folder in module.parents if SOURCE in folder.parents]
+    return [folder.as_posix() for folder in dict.fromkeys([*own, KERNEL])]
+
+
+def depend_on_headers(template: Extension, settings: dict[str, Any]) -> Any:
+    """Rebuilds a module when a header that it can see changes.
+
+    By now Cython has added the folders of the headers that cimported .pxd files name.
+    """
+    folders = [Path(folder) for folder in settings["include_dirs"]]
+    headers = {h.as_posix() for f in folders if SOURCE in f.parents for h in f.glob("*.h")}
+    settings["depends"] = sorted(headers.union(settings.get("depends", [])))
+    return default_create_extension(template, settings)
+
+
 extensions = [
     Extension(
         ".".join(path.relative_to(SOURCE).with_suffix("").parts),
         [path.as_posix()],
-        include_dirs=[KERNEL.as_posix(), numpy.get_include()],
-        depends=[header.as_posix() for header in sorted(KERNEL.glob("*.h"))],
+        include_dirs=[*header_folders(path), numpy.get_include()],
         define_macros=MACROS,
         extra_compile_args=FLAGS,
     )
@@ -48,6 +67,7 @@ if __name__ == "__main__":
         ext_modules=cythonize(
             extensions,
             build_dir="build/checked" if CHECKED else "build/cython",
+            create_extension=depend_on_headers,
             include_path=[SOURCE.as_posix()],
             compiler_directives=DIRECTIVES,
             nthreads=cores if cores > 1 else 0,

@@ -2,7 +2,9 @@
 # For check.sh: the work folder, its environments, and the builds that checks share.
 
 python=${PYTHON:-python3}
-solver_tests=(tests/test_{exact*,method,enumeration,numbers,cases,reading_fuzz}.py)
+# The tests of compiled code are the files tests/test_<one of these>*.py.
+solver_tests='exact|stage|method|enumeration|numbers|cases|reading_fuzz|lowlevel'
+solver_tests+='|rows|groups|counts|frontier|rules|ranking'
 
 copy_checkout() {
     git -C "$checkout" ls-files -z --cached --others --exclude-standard |
@@ -66,8 +68,9 @@ build() {
 # test_solver NAME PYTHON...: the solver's tests on that build. A sanitizer's report would be lost
 # with the process if pytest captured it.
 test_solver() {
-    PYTHONPATH=$work/lib-$1 "${@:2}" -m pytest -q --capture=no -m "not resources" \
-        "${solver_tests[@]}"
+    local files
+    mapfile -t files < <(printf '%s\n' tests/test_*.py | grep -E "^tests/test_($solver_tests)")
+    PYTHONPATH=$work/lib-$1 "${@:2}" -m pytest -q --capture=no -m "not resources" "${files[@]}"
 }
 
 # same_counts NAME PYTHON...: each vector path of that build against the ordinary wheel.
