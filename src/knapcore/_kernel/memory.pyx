@@ -7,26 +7,35 @@ one arena, which the allocator hands out again to the next call with its pages s
 from libc.stdint cimport SIZE_MAX, uint64_t
 from libc.stdlib cimport free, malloc
 
+from knapcore._kernel.invariants cimport invariant
+
 
 cdef extern from "pages.h" nogil:
     void* map_pages(size_t size)
     void unmap_pages(void* block, size_t size)
-    enum: POOLED
+    void forbid(void* start, size_t size)
+    void permit(void* start, size_t size)
+    void forbid_up_to_guard(char* start)
+    enum: GUARD_BYTES
 
 cdef enum:
-    ALIGNMENT = 64
-    LARGE = 1 << 21
+    ALIGNMENT = 64  # a cache line, and room for a Block ahead of its buffer
+    HUGE_PAGE = 1 << 21  # a block of this size or more is mapped
+    # The arena holds what an easy problem needs, and is small enough for malloc to keep for reuse.
     LEAST_ARENA = 1 << 21
     MOST_ARENA = 1 << 24
     ARENA_PER_ITEM = 384
+    LEAST_ITEMS = 64  # room for the buffers of fixed size, under the smallest memory limit
+    # The arena is never charged. This part of the limit is within the tenth that a call may pass.
+    LIMIT_PER_ARENA = 16
 
 
 cdef void open_memory(Memory* memory, int64_t limit, int64_t items) noexcept nogil:
-    # The arena is never charged, so beyond its share per item it stays within the 10% of grace.
-    cdef int64_t size = min(LEAST_ARENA, limit // 16) + ARENA_PER_ITEM * (items + 64)
-    size = min(size, MOST_ARENA)
-    memory.arena = <char*>malloc(size) if POOLED else NULL
+    cdef int64_t size = ARENA_PER_ITEM * (min(items, MOST_ARENA) + LEAST_ITEMS)
+    size = min(size + min(LEAST_ARENA, limit // LIMIT_PER_ARENA), MOST_ARENA)
+    memory.arena = <char*>malloc(size)
     memory.arena_size = size if memory.arena != NULL else 0
+    forbid(memory.arena, memory.arena_size)
     memory.arena_used = -<size_t>memory.arena % ALIGNMENT
     memory.newest = NULL
     memory.limit = limit
@@ -52,28 +61,40 @@ cdef void* take_budgeted(Memory* memory, int64_t size) noexcept nogil:
 
 cdef void give_back(Memory* memory, void* buffer) noexcept nogil:
     """Frees one buffer, or NULL, ahead of its release."""
-    if buffer != NULL and <size_t>buffer - <size_t>memory.arena >= <size_t>memory.arena_size:
+    if <size_t>buffer - <size_t>memory.arena < <size_t>memory.arena_size:
+        forbid_up_to_guard(<char*>buffer)
+    elif buffer != NULL:
         free_block(memory, <Block*>(<char*>buffer - ALIGNMENT))
 
 
 cdef void release(Memory* memory, Mark since) noexcept nogil:
     while memory.newest != NULL and memory.newest.serial >= since.serial:
         free_block(memory, memory.newest)
+    invariant(since.arena_used <= memory.arena_used, "marks are released newest first")
+    if since.arena_used < memory.arena_used:
+        forbid(
+            memory.arena + since.arena_used,
+            min(memory.arena_used, memory.arena_size) - since.arena_used,
+        )
     memory.arena_used = since.arena_used
 
 
 cdef inline void* take_charged(Memory* memory, int64_t size, int64_t charge) noexcept nogil:
     cdef Block* block
     cdef int64_t start = memory.arena_used
-    if size < memory.arena_size - start:
-        memory.arena_used += (size + ALIGNMENT - 1) & -ALIGNMENT
+    invariant(size >= 0, "a buffer's size is not negative")
+    if size < memory.arena_size - start - GUARD_BYTES:
+        memory.arena_used += (size + GUARD_BYTES + ALIGNMENT - 1) & -ALIGNMENT
+        permit(memory.arena + start, size)
         return memory.arena + start
-    if charge > memory.limit - memory.charged or <uint64_t>size > SIZE_MAX // 2:
+    if charge > memory.limit - memory.charged or <uint64_t>size > SIZE_MAX // 4:
         return NULL
-    size += ALIGNMENT
-    block = <Block*>(map_pages(size) if POOLED and size >= LARGE else malloc(size))
+    size += ALIGNMENT + GUARD_BYTES
+    block = <Block*>(map_pages(size) if size >= HUGE_PAGE else malloc(size))
     if block == NULL:
         return NULL
+    forbid(block + 1, ALIGNMENT - sizeof(Block))
+    forbid(<char*>block + size - GUARD_BYTES, GUARD_BYTES)
     block.size = size
     block.charged = charge
     block.serial = memory.serial
@@ -97,7 +118,8 @@ cdef void free_block(Memory* memory, Block* block) noexcept nogil:
         memory.newest = block.older
     memory.charged -= block.charged
     memory.held -= block.size
-    if POOLED and block.size >= LARGE:
+    if block.size >= HUGE_PAGE:
+        permit(block, block.size)
         unmap_pages(block, block.size)
     else:
         free(block)

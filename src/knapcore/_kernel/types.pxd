@@ -87,8 +87,12 @@ cdef inline int64_t capped_add(int64_t a, int64_t b) noexcept nogil:
 
 
 cdef inline Count copies_within(Count copies, int64_t each, int64_t most) noexcept nogil:
-    """min(copies, most // each) for most >= 0; it divides only where it must."""
+    """How many of the copies, of size each >= 0, total at most `most`; 0 if that is negative.
+
+    It divides only where some of them do and some do not, and so never by zero.
+    """
     copies &= -<Count>(each <= most)
+    most = max(most, 0)
     return most // each if wide_less(widen(most), wide_product(copies, each)) else copies
 
 
@@ -123,6 +127,7 @@ cdef inline Line line_below_all() noexcept nogil:
 
 
 cdef inline Index count_bits(uint64_t bits) noexcept nogil:
+    """Adds the bits up in pairs, fours and bytes; the baseline processor has no such command."""
     bits -= (bits >> 1) & 0x5555555555555555ULL
     bits = (bits & 0x3333333333333333ULL) + ((bits >> 2) & 0x3333333333333333ULL)
     return (((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56

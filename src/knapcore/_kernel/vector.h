@@ -1,10 +1,10 @@
-/* The instruction sets that passes.h is compiled for, and which of them this processor has.
- * The build is for the baseline processor: only the functions marked TARGET use more. */
+/* The instruction sets that passes.h is compiled for. */
 #ifndef KNAPCORE_VECTOR_H
 #define KNAPCORE_VECTOR_H
 
 #include <stddef.h>
 #include "knapsack.h"
+#include "processor.h"
 
 typedef struct {
     int64_t (*survey)(const int64_t *, int64_t, int64_t);
@@ -43,15 +43,7 @@ static const int64_t LANE_NUMBERS[MOST_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
 #define ACCUMULATE capped_sum
 #include "passes.h"
 
-#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
-#include <immintrin.h>
-#ifdef _MSC_VER
-#define ENABLE(features)
-#else
-#include <cpuid.h>
-#define ENABLE(features) __attribute__((target(features)))
-#endif
-
+#ifdef KNAPCORE_X86
 #define NAMED(name) avx2_##name
 #define TARGET ENABLE("avx2")
 #define LANES 4
@@ -86,37 +78,14 @@ static const int64_t LANE_NUMBERS[MOST_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
 #define BITS(mask) (uint64_t)(mask)
 #include "passes.h"
 
-/* Whether the processor has this bit of CPUID leaf 7, and the system saves these registers. */
-static int processor_has(int feature_bit, unsigned saved_registers) {
-    unsigned features, saved;
-#ifdef _MSC_VER
-    int found[4];
-    __cpuid(found, 0);
-    if (found[0] < 7) return 0;
-    __cpuid(found, 1);
-    if (!(found[2] >> 27 & 1)) return 0;
-    __cpuidex(found, 7, 0);
-    features = (unsigned)found[1];
-    saved = (unsigned)_xgetbv(0);
-#else
-    unsigned a, c, d;
-    if (!__get_cpuid(1, &a, &features, &c, &d) || !(c >> 27 & 1)) return 0;
-    if (!__get_cpuid_count(7, 0, &a, &features, &c, &d)) return 0;
-    __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
-#endif
-    return (features >> feature_bit & 1) && (saved & saved_registers) == saved_registers;
-}
-
-static const Passes *find_avx2(void) { return processor_has(5, 0x06) ? &avx2_passes : NULL; }
-static const Passes *find_avx512(void) { return processor_has(16, 0xE6) ? &avx512_passes : NULL; }
+static const Passes *find_avx2(void) { return has_avx2() ? &avx2_passes : NULL; }
+static const Passes *find_avx512(void) { return has_avx512() ? &avx512_passes : NULL; }
 #else
 static const Passes *find_avx2(void) { return NULL; }
 static const Passes *find_avx512(void) { return NULL; }
 #endif
 
-#if defined(__aarch64__) || defined(_M_ARM64)
-#include <arm_neon.h>
-
+#ifdef KNAPCORE_ARM64
 #define NAMED(name) neon_##name
 #define TARGET
 #define LANES 2

@@ -25,7 +25,8 @@ static inline int lowest_bit(uint64_t x) { return __builtin_ctzll(x); }
 static inline int highest_bit(uint64_t x) { return 63 - __builtin_clzll(x); }
 #endif
 
-#if defined(__SIZEOF_INT128__) && !defined(KNAPCORE_PLAIN_WIDE)
+/* clang-cl has __int128, but the runtime of MSVC cannot divide one. */
+#if defined(__SIZEOF_INT128__) && !defined(_MSC_VER) && !defined(KNAPCORE_PLAIN_WIDE)
 
 typedef __int128 Wide;
 
