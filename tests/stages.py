@@ -16,6 +16,7 @@ BARE = UNSWEPT | {
     "core_reach": 0,
     "trials": 0,
     "cuts": False,
+    "slope": False,
     "residues_from": NEVER,
     "refine_from": NEVER,
 }
@@ -29,6 +30,7 @@ PLANS = {
     "expanding core alone": BARE,
     "pairing": NARROW,
     "cuts": NARROW | {"cuts": True},
+    "slope": NARROW | {"slope": True},
     "residues": NARROW | {"residues_from": 1},
     "refinement alone": NARROW | REFINING | {"last_width": 0},
     "all at once": UNSWEPT | REFINING | {"core_reach": 1, "first_width": 2, "residues_from": 1},
@@ -44,7 +46,9 @@ def some_plan(rng):
         "core_reach": rng.choice([0, 1, 2, 24]),
         "trials": rng.choice([0, 3, 200]),
         "first_width": rng.choice([1, 2, 3, 8, 32]),
+        "merging": rng.random() < 0.9,
         "cuts": rng.random() < 0.7,
+        "slope": rng.random() < 0.7,
         "residues_from": rng.choice([1, 8, NEVER]),
         "refine_from": rng.choice([1, 4, 64, NEVER]),
         "first_ramps": rng.choice([2, 3, 8, 64]),
@@ -58,12 +62,24 @@ def can_prove(plan, instance):
 
 
 def solve(
-    instance, plan, *, start=None, time_limit=math.inf, memory_limit=2**31, gap=0.0, report=None
+    instance,
+    plan,
+    *,
+    start=None,
+    time_limit=math.inf,
+    memory_limit=2**31,
+    gap=0.0,
+    report=None,
+    watched=None,
 ):
-    """For an instance in positive form. `report` gets the value, the bound and the seconds."""
+    """For an instance in positive form. `report` gets the value, the bound and the seconds.
+
+    A checked build aborts where a stage loses `watched`, the counts of the only optimum.
+    """
     search = Search(time_limit, memory_limit, gap, 0.0, report, None)
     start = None if start is None else np.array(start, dtype=np.int64)
-    return probe.solve(borrow(*instance.arguments()), start, search, **plan)
+    watched = None if watched is None else np.array(watched, dtype=np.int64)
+    return probe.solve(borrow(*instance.arguments()), start, search, watched, **plan)
 
 
 def check_answer(answer, instance, optimum):

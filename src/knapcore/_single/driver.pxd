@@ -14,3 +14,12 @@ cdef Result solve_single(
     Count* counts,
     const Budgets* budgets,
 ) noexcept nogil
+cdef Result solve_watching(
+    Context* context,
+    Incumbent* incumbent,
+    const Knapsack* knapsack,
+    const Count* start,
+    Count* counts,
+    const Budgets* budgets,
+    const Count* watched,
+) noexcept nogil

@@ -1,16 +1,23 @@
-"""The exact solver's entry: the opening on all items, then the proof on those it leaves free."""
+"""The exact solver's entry: a first incumbent, then the proof on the items that it leaves free."""
 
 from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.context cimport RAISED, copy_counts, touch_pages
+from knapcore._kernel.invariants cimport CHECKED
 from knapcore._kernel.relaxation cimport Band, Relaxation, relax
 from knapcore._kernel.result cimport NO_MEMORY, OVERFLOWS, failed, result_of
-from knapcore._kernel.types cimport Index, Value, Weight, dot
-from knapcore._single.core.opening cimport free_node, improve_near, write_solution
+from knapcore._kernel.types cimport Index, Value, Weight, capped_add, dot
+from knapcore._single.core.first_core cimport free_node, improve_near, write_solution
 from knapcore._single.core.sweep cimport may_sweep, sweep
-from knapcore._single.node cimport Node, accept, finished, lower_bound, tighten
+from knapcore._single.node cimport Node, accept, finished, note_bound, note_local_bound
 from knapcore._single.proof cimport prove
 from knapcore._single.reduce.parts cimport Part
+from knapcore._single.watch cimport watch_part
+
+cdef enum:
+    # A small problem's first core reaches this far, and one item farther for every so many items.
+    LEAST_REACH = 4
+    ITEMS_PER_REACH = 16
 
 cdef Budgets USUAL = Budgets(
     sweep_work=1500,
@@ -18,10 +25,13 @@ cdef Budgets USUAL = Budgets(
     trials=200,
     first_width=256,
     last_width=INT64_MAX,
+    merging=True,
     cuts=True,
+    slope=True,
     residues_from=256,
     refine_from=4096,
     first_ramps=64,
+    patience=INT64_MAX,
 )
 
 
@@ -41,6 +51,19 @@ cdef Result solve_single(
 
     `start` and `budgets` may be NULL.
     """
+    return solve_watching(context, incumbent, knapsack, start, counts, budgets, NULL)
+
+
+cdef Result solve_watching(
+    Context* context,
+    Incumbent* incumbent,
+    const Knapsack* knapsack,
+    const Count* start,
+    Count* counts,
+    const Budgets* budgets,
+    const Count* watched,
+) noexcept nogil:
+    """The same. A checked build stops where it loses `watched`, the only optimum, unless NULL."""
     cdef Result result
     cdef Weight weight
     cdef Relaxation relaxation
@@ -53,8 +76,13 @@ cdef Result solve_single(
         budgets = &USUAL
     root.budgets = budgets
     root.offset, root.unit, root.merged, root.swept = 0, 1, False, False
-    root.bound, root.elsewhere, root.patience = INT64_MAX, -1, INT64_MAX
-    reach = knapsack.n if may_sweep(&root) else min(budgets.core_reach, 4 + knapsack.n // 16)
+    root.bound, root.elsewhere = INT64_MAX, -1
+    root.auxiliary, root.patience = False, capped_add(context.work, budgets.patience)
+    root.watched = watched if CHECKED else NULL
+    root.watched_value = 0 if root.watched == NULL else dot(knapsack.values, watched, knapsack.n)
+    reach = min(budgets.core_reach, LEAST_REACH + knapsack.n // ITEMS_PER_REACH)
+    if may_sweep(&root):
+        reach = knapsack.n
     if not relax(context, knapsack, &relaxation, reach, &near):
         return failed(NO_MEMORY)
     if relaxation.overflows:
@@ -74,7 +102,7 @@ cdef Weight run_stages(
     cdef Part core, free
     cdef Node* rest = NULL
     root.context.must_finish = False
-    tighten(root, relaxation.bound)
+    note_local_bound(root, relaxation.bound)
     accept(root, max(start_value, relaxation.value))
     root.improved = core.node.improved = free.node.improved = False
 
@@ -89,8 +117,10 @@ cdef Weight run_stages(
     if rest == root:
         prove(root, relaxation, root.budgets.first_width)
     elif rest != NULL:
+        if CHECKED:
+            watch_part(root, &free, NULL, -1)
         prove(rest, NULL, root.budgets.first_width)
-        lower_bound(root, max(rest.bound, rest.elsewhere))
+        note_bound(root, max(rest.bound, rest.elsewhere))
 
     if root.context.halt == RAISED:
         return 0

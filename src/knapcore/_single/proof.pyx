@@ -1,21 +1,32 @@
 """Takes a node through the stages, the cheap ones first, until nothing of interest is left in it.
 
-Whenever a reduction leaves a much smaller problem, the proof starts over on that one.
+The stages run in rounds. A round's budget is its *width*: about how many states the expanding core
+may hold. Whenever a reduction leaves a much smaller problem, the proof starts over on that one.
+Each stage's function here returns whether there is more to do.
 """
 
 from libc.stdint cimport INT64_MAX, int64_t
 
 from knapcore._kernel.context cimport MEMORY_LIMIT, RAISED, RUNNING, Context, copy_counts, need
 from knapcore._kernel.incumbent cimport Incumbent, new_incumbent
+from knapcore._kernel.invariants cimport CHECKED
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.relaxation cimport Band, Relaxation, relax, write_break_solution
-from knapcore._kernel.types cimport Count, Value, capped_product
+from knapcore._kernel.types cimport Count, Item, Value, capped_product
 from knapcore._single.bounds.cuts cimport Sides, strengthen
 from knapcore._single.bounds.residues cimport solve_residues
 from knapcore._single.bounds.slope cimport Slope, bound_from, find_slope, flattened_part
-from knapcore._single.core.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Outcome, expand
+from knapcore._single.core.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Verdict, expand
 from knapcore._single.core.sweep cimport MOST_TO_SWEEP, may_sweep, sweep
-from knapcore._single.node cimport accept, close, finished, lower_bound, tighten, to_beat
+from knapcore._single.node cimport (
+    accept,
+    close,
+    finished,
+    in_callers_terms,
+    note_bound,
+    note_local_bound,
+    to_beat,
+)
 from knapcore._single.reduce.merging cimport Merger, fold_multiples, merge_equal, unmerge
 from knapcore._single.reduce.parts cimport Part, place_counts
 from knapcore._single.reduce.pricing cimport Pricing, narrowed_part, narrows, price_by_ratio
@@ -25,15 +36,32 @@ from knapcore._single.refine.refinement cimport (
     open_refinement,
     refine,
 )
-from knapcore._single.spread cimport spread_of
+from knapcore._single.watch cimport watch_merger, watch_part
+from knapcore._single.weight_pattern cimport weight_pattern_of
 
 cdef enum:
-    GROWTH = 4  # of the width, from round to round
+    GROWTH = 4  # of the width, from round to round: all earlier rounds cost a third of the last
+    WIDTH_BITS = 47  # the width stops growing here, so that budgets made from it fit in int64
+    # Up to here sorting is cheap, so multiples fold at once. Above, hashing finds the equal items.
     FEW_ITEMS = 256
+    # So many free items seldom leave a core that the plain bound can close: the cuts come first.
     MANY_ITEMS = 512
+    # The rounds in which a large node looks at every item for equal ones, and then for multiples.
+    MERGING_ROUND = 1
+    FOLDING_ROUND = 2
+    # A second row that closes under half the gap gets so many rounds to find a better incumbent.
+    TRIAL_ROUNDS = 2
+    # A side stage's budget, for each state of the width: what the expanding core may spend too.
+    WORK_PER_WIDTH = 64
+    TIERS_HEAD_START = GROWTH * GROWTH  # on tiers the refinement begins two rounds early
     # How much more work than the other stages the refinement gets.
     SHARE_IN_TIERS = 48
     SHARE_ONCE_HELPED = 6
+
+# The proof starts over once at most this share of the lots stays free. A side of the second row
+# asks for more in its first round, where a better incumbent is likely to come.
+cdef double FREE_SHARE = 0.5
+cdef double FIRST_FREE_SHARE_OF_A_SIDE = 0.25
 
 
 # What the stages of one node have found out so far.
@@ -45,10 +73,10 @@ ctypedef struct Proof:
     Refinement refinement
     Index width
     int round
-    # These stages run once: folding multiples, the table of residues, and the second row.
-    bint folded
-    bint tabled
-    bint cut
+    # The stages that run only once.
+    bint tried_folding
+    bint tried_residues
+    bint tried_cuts
     bint expanding  # the expanding core has neither run out of memory nor of rounds
     bint flattening  # the bound from a common slope may still fall
 
@@ -58,24 +86,24 @@ cdef void prove(Node* node, const Relaxation* known, Index width) noexcept nogil
     cdef Mark start = mark(&node.context.memory)
     cdef Proof proof
     proof.node, proof.width, proof.round = node, width, 0
-    proof.expanding, proof.flattening, proof.sides.n = True, node.budgets.cuts, 0
-    proof.folded = proof.cut = proof.tabled = False
+    proof.expanding, proof.flattening, proof.sides.n = True, node.budgets.slope, 0
+    proof.tried_folding = proof.tried_cuts = proof.tried_residues = False
     if begin(&proof, known):
         while run_round(&proof) and node.context.work < node.patience:
-            proof.width = min(GROWTH * proof.width, INT64_MAX >> 16)
+            proof.width = min(GROWTH * proof.width, <Index>1 << WIDTH_BITS)
             proof.round += 1
     release(&node.context.memory, start)
 
 
 cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
-    """Like every stage below, says whether there is more to do."""
+    """Merges, relaxes and prices the node: all that the rounds build on."""
     cdef Node* node = proof.node
     cdef Merger merger
     cdef Band band
     cdef Band* ranked = &band if known == NULL and may_sweep(node) else NULL
     if finished(node):
         return False
-    if node.knapsack.n > FEW_ITEMS and merge_equal(node, &merger, False):
+    if may_merge(node) and merge_equal(node, &merger, False):
         return prove_merged(proof, &merger)
     if node.merged and node.knapsack.n <= FEW_ITEMS and not fold(proof):
         return False
@@ -86,7 +114,7 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
     if proof.relaxation.value > to_beat(node):
         write_break_solution(node.context, &node.knapsack, &proof.relaxation, node.counts)
         accept(node, proof.relaxation.value)
-    tighten(node, proof.relaxation.bound)
+    note_local_bound(node, proof.relaxation.bound)
     if ranked != NULL and not finished(node):
         sweep(node, &proof.relaxation, ranked)
     if finished(node):
@@ -94,7 +122,6 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
     open_refinement(node, &proof.relaxation, &proof.refinement)
     if not price_by_ratio(node, &proof.relaxation, &proof.by_ratio):
         return False
-    # So many free items seldom leave a core that the plain bound can close.
     return node.knapsack.n <= MANY_ITEMS or add_cuts(proof)
 
 
@@ -104,7 +131,7 @@ cdef bint run_round(Proof* proof) noexcept nogil:
         work_on_sides(proof)
         and expand_by_ratio(proof)
         and reduce(proof)
-        and (proof.cut or add_cuts(proof) and work_on_sides(proof))
+        and (proof.tried_cuts or add_cuts(proof) and work_on_sides(proof))
         and try_residues(proof, proof.node.context.work - began)
         and flatten(proof)
         and refine_for(proof, proof.node.context.work - began)
@@ -113,64 +140,78 @@ cdef bint run_round(Proof* proof) noexcept nogil:
 
 cdef bint expand_by_ratio(Proof* proof) noexcept nogil:
     cdef Node* node = proof.node
-    cdef Outcome outcome = OPEN
+    cdef Verdict verdict = OPEN
     cdef Pricing pricing
     proof.expanding &= proof.width <= node.budgets.last_width
     if proof.expanding:
         pricing = proof.by_ratio
-        pricing.by_rate = proof.round > 0 and spread_of(&node.knapsack).mostly_light
-        outcome = expand(node, &pricing, proof.width)
-    if outcome == SETTLED:
+        pricing.by_rate = proof.round > 0 and weight_pattern_of(&node.knapsack).mostly_light
+        verdict = expand(node, &pricing, proof.width)
+    if verdict == SETTLED:
         close(node)
-    proof.expanding &= outcome != SHORT_OF_MEMORY
+    proof.expanding &= verdict != SHORT_OF_MEMORY
     return not finished(node)
 
 
 cdef bint reduce(Proof* proof) noexcept nogil:
     cdef Node* node = proof.node
     cdef Merger merger
-    if narrows(node, &proof.by_ratio, 0.5):
-        lower_bound(node, prove_narrowed(proof, &proof.by_ratio, node.elsewhere))
+    if narrows(node, &proof.by_ratio, FREE_SHARE):
+        note_bound(node, prove_narrowed(proof, &proof.by_ratio, -1))
         return False
-    if proof.round == 1 and node.knapsack.n > FEW_ITEMS and merge_equal(node, &merger, True):
+    if proof.round == MERGING_ROUND and may_merge(node) and merge_equal(node, &merger, True):
         return prove_merged(proof, &merger)
-    if not proof.folded and (proof.round >= 2 or node.knapsack.n <= FEW_ITEMS):
+    if not proof.tried_folding and (proof.round >= FOLDING_ROUND or node.knapsack.n <= FEW_ITEMS):
         return fold(proof)
     return not finished(node)
 
 
+cdef inline bint may_merge(const Node* node) noexcept nogil:
+    return node.budgets.merging and node.knapsack.n > FEW_ITEMS
+
+
 cdef bint fold(Proof* proof) noexcept nogil:
     cdef Merger merger
-    proof.folded = True
-    if fold_multiples(proof.node, &merger):
+    proof.tried_folding = True
+    if proof.node.budgets.merging and fold_multiples(proof.node, &merger):
         return prove_merged(proof, &merger)
     return not finished(proof.node)
 
 
 cdef bint add_cuts(Proof* proof) noexcept nogil:
-    proof.cut = True
+    proof.tried_cuts = True
     if proof.node.budgets.cuts:
         strengthen(proof.node, &proof.relaxation, &proof.by_ratio, &proof.sides)
     return not finished(proof.node)
 
 
 cdef bint work_on_sides(Proof* proof) noexcept nogil:
+    """Gives a round to each side of the second row that is worth it, the higher bound first.
+
+    Each side expands under its own losses, but drops dominated states by weight and value alone,
+    so the state that stays may have a count that belongs to the other side. That loses nothing.
+    Take an optimum of the least weight, and its side. On its way, a state that dominates its state
+    has the same weight and value, or the same later lots would make a better or a lighter optimum.
+    Between such equals the lesser loss stays. So some optimum, of whatever count, loses no more
+    than this one does, and this side's expansion cannot settle without finding it.
+    """
     cdef Node* node = proof.node
-    cdef Value plain_gap = node.offset + node.unit * proof.relaxation.bound - node.incumbent.to_beat
+    cdef Value gap, plain_gap = in_callers_terms(node, proof.relaxation.bound)
     cdef int side
+    plain_gap -= node.incumbent.to_beat
     for side in range(proof.sides.n - 1, -1, -1):
-        # A second row that closes little of the gap gets two rounds to find a better incumbent.
-        if proof.round < 2 or side_bound(proof, side) - node.incumbent.to_beat < plain_gap // 2:
-            if not finished(node):
-                work_on_side(proof, side)
+        gap = side_bound(proof, side) - node.incumbent.to_beat
+        if (proof.round < TRIAL_ROUNDS or gap < plain_gap // 2) and not finished(node):
+            work_on_side(proof, side)
     return not finished(node)
 
 
 cdef inline Value side_bound(const Proof* proof, int side) noexcept nogil:
-    return proof.node.offset + proof.node.unit * proof.sides.bounds[side]
+    return in_callers_terms(proof.node, proof.sides.bounds[side])
 
 
 cdef void work_on_side(Proof* proof, int side) noexcept nogil:
+    """Expands the side, or proves what its losses leave free, and drops it once it is settled."""
     cdef Node* node = proof.node
     cdef Sides* sides = &proof.sides
     cdef const Pricing* pricing = &sides.pricings[side]
@@ -179,41 +220,54 @@ cdef void work_on_side(Proof* proof, int side) noexcept nogil:
     if proof.expanding and expand(node, pricing, proof.width) == SETTLED:
         bound = node.incumbent.to_beat
     if bound > node.incumbent.to_beat and not finished(node):
-        if narrows(node, pricing, 0.5 if proof.round else 0.25):
-            bound = min(bound, prove_narrowed(proof, pricing, max(node.elsewhere, other)))
-    lower_bound(node, max(bound, other, node.incumbent.to_beat))
+        if narrows(node, pricing, FREE_SHARE if proof.round else FIRST_FREE_SHARE_OF_A_SIDE):
+            bound = min(bound, prove_narrowed(proof, pricing, other))
+    note_bound(node, max(bound, other, node.incumbent.to_beat))
     if bound <= node.incumbent.to_beat:
         sides.n -= 1
         sides.pricings[side], sides.bounds[side] = sides.pricings[sides.n], sides.bounds[sides.n]
 
 
 cdef bint try_residues(Proof* proof, int64_t round_work) noexcept nogil:
-    """Once, when it can cost no more than the next round would."""
+    """Fills the table of residues once, when it can cost no more than the next round would."""
     cdef Node* node = proof.node
-    cdef int64_t work = GROWTH * round_work + 64 * proof.width
-    if not proof.tabled and proof.width >= node.budgets.residues_from:
-        proof.tabled = solve_residues(node, &proof.by_ratio, &proof.relaxation.break_item, work)
+    cdef int64_t work = GROWTH * round_work + WORK_PER_WIDTH * proof.width
+    if not proof.tried_residues and proof.width >= node.budgets.residues_from:
+        run_residues(proof, work)
     return not finished(node)
 
 
+cdef inline void run_residues(Proof* proof, int64_t work) noexcept nogil:
+    cdef const Item* break_item = &proof.relaxation.break_item
+    proof.tried_residues = solve_residues(proof.node, &proof.by_ratio, break_item, work)
+
+
 cdef bint flatten(Proof* proof) noexcept nogil:
-    """Bounds the node through a problem with other values, which has an incumbent of its own."""
+    """Bounds the node by taking a common slope out of its values: see bounds/slope.pyx.
+
+    What is left is a knapsack with other values, whose solutions are no incumbents here. So it is
+    proved as an auxiliary node, with an incumbent of its own and work in step with the round's.
+    Any bound on it gives one on this node. Where its proof runs out of patience, the next round
+    tries again with more; once it is complete, there is nothing more to gain.
+    """
     cdef Node* node = proof.node
     cdef Context* context = node.context
     cdef Mark start = mark(&context.memory)
     cdef Incumbent own = new_incumbent(0, 0)
+    cdef Value bound
     cdef Slope slope
     cdef Part part
-    if not proof.flattening or proof.round == 0 or node.patience < INT64_MAX:
+    if not proof.flattening or proof.round == 0 or node.auxiliary:
         return True
     proof.flattening = find_slope(node, &proof.relaxation, &slope)
     if proof.flattening and flattened_part(node, slope, &part):
-        part.node.patience = context.work + 64 * (node.knapsack.n + proof.width)
+        part.node.patience = context.work + WORK_PER_WIDTH * (node.knapsack.n + proof.width)
         own.value = own.to_beat = -1
-        part.node.incumbent = &own
+        part.node.incumbent, part.node.auxiliary = &own, True
         prove(&part.node, NULL, node.budgets.first_width)
         proof.flattening = not finished(&part.node)
-        tighten(node, min(bound_from(node, slope, part.node.bound), proof.relaxation.bound))
+        bound = bound_from(node, slope, part.node.bound)
+        note_local_bound(node, min(bound, proof.relaxation.bound))
     release(&context.memory, start)
     return not finished(node)
 
@@ -222,13 +276,14 @@ cdef bint refine_for(Proof* proof, int64_t work) noexcept nogil:
     """Gives the refinement its share, or all there is once the expanding core has dropped out."""
     cdef Node* node = proof.node
     cdef Refinement* refinement = &proof.refinement
-    if node.patience < INT64_MAX:
+    if node.auxiliary:
         return proof.expanding
     if not proof.expanding:
-        refine(refinement, INT64_MAX)
-        if not finished(node):
-            node.context.halt = MEMORY_LIMIT
-    elif proof.width >= node.budgets.refine_from // 16 and spread_of(&node.knapsack).in_tiers:
+        return use_what_is_left(proof)
+    if (
+        proof.width >= node.budgets.refine_from // TIERS_HEAD_START
+        and weight_pattern_of(&node.knapsack).in_tiers
+    ):
         refine(refinement, capped_product(work, SHARE_IN_TIERS))
     elif proof.width >= node.budgets.refine_from:
         refine(refinement, work)
@@ -237,8 +292,25 @@ cdef bint refine_for(Proof* proof, int64_t work) noexcept nogil:
     return not finished(node)
 
 
-cdef Value prove_narrowed(Proof* proof, const Pricing* pricing, Value elsewhere) noexcept nogil:
-    """Returns a bound, in the caller's terms, on the solutions that obey the pricing."""
+cdef bint use_what_is_left(Proof* proof) noexcept nogil:
+    """Without the expanding core, runs the other stages to their end, and only then gives up."""
+    cdef Node* node = proof.node
+    cdef Value incumbent = node.incumbent.value
+    refine(&proof.refinement, INT64_MAX)
+    if not finished(node) and not proof.tried_residues:
+        if node.budgets.residues_from <= <Index>1 << WIDTH_BITS:
+            run_residues(proof, INT64_MAX)
+    # A better incumbent may let the next round fix more items, and some stages wait for a round.
+    if not finished(node) and node.incumbent.value == incumbent and proof.round >= FOLDING_ROUND:
+        node.context.halt = MEMORY_LIMIT
+    return not finished(node)
+
+
+cdef Value prove_narrowed(Proof* proof, const Pricing* pricing, Value other) noexcept nogil:
+    """Proves the part that the pricing leaves free, and returns its bound in the caller's terms.
+
+    `other` bounds the node's solutions that do not obey the pricing; -1 where all do.
+    """
     cdef Node* node = proof.node
     cdef Mark start = mark(&node.context.memory)
     cdef Value bound = node.incumbent.to_beat
@@ -246,7 +318,9 @@ cdef Value prove_narrowed(Proof* proof, const Pricing* pricing, Value elsewhere)
     cdef Part part
     restart_refinement(proof)
     if least != NULL and narrowed_part(node, pricing, &part, least):
-        part.node.elsewhere = max(part.node.elsewhere, elsewhere)
+        part.node.elsewhere = max(part.node.elsewhere, other)
+        if CHECKED:
+            watch_part(node, &part, least, other)
         prove(&part.node, NULL, width_for_part(proof))
         if part.node.improved and copy_counts(node.context, node.counts, least, node.knapsack.n):
             place_counts(&part, node.counts)
@@ -262,11 +336,13 @@ cdef bint prove_merged(Proof* proof, Merger* merger) noexcept nogil:
     cdef Node* node = proof.node
     if proof.round:
         restart_refinement(proof)
+    if CHECKED:
+        watch_merger(node, merger)
     prove(&merger.part.node, NULL, width_for_part(proof))
     if merger.part.node.improved and node.context.halt != RAISED:
         unmerge(node, merger)
         node.improved = True
-    lower_bound(node, merger.part.node.bound)
+    note_bound(node, merger.part.node.bound)
     return False
 
 

@@ -28,23 +28,23 @@ from knapcore._kernel.types cimport (
     widen,
 )
 from knapcore._kernel.vector cimport survey
-from knapcore._single.bounds.rows cimport Row, coefficient, count_row, gomory_row
+from knapcore._single.bounds.second_row cimport SecondRow, coefficient, count_row, gomory_row
 from knapcore._single.bounds.simplex cimport (
     FIRST_ITEM,
-    Column,
+    Variable,
     Programme,
     attraction,
     noise,
     optimise,
     restart,
 )
-from knapcore._single.node cimport close, tighten, to_beat
+from knapcore._single.node cimport close, note_local_bound, to_beat
 from knapcore._single.reduce.pricing cimport Loss, bound_after, shift_for, surplus, to_loss
 
 
 cdef enum:
     LARGEST_MULTIPLE = 6
-    MOST_COLUMNS = 1 << 16
+    MOST_VARIABLES = 1 << 16
     SAMPLE = 512  # the first pass looks at about so many items
     # A pass brings in the most attractive item of each stretch, and may double the working set.
     FEWEST_STRETCHES = 48
@@ -56,11 +56,11 @@ cdef enum:
 
 # The outcome of the simplex method for one row.
 ctypedef struct Proposal:
-    Row row
+    SecondRow row
     double objective  # above the break solution's value
     double weight_price
     double row_price
-    Column* columns
+    Variable* variables
     Index n
 
 
@@ -100,14 +100,16 @@ cdef void strengthen(
         if n == 2 and sides.bounds[0] > sides.bounds[1]:
             sides.bounds[0], sides.bounds[1] = sides.bounds[1], sides.bounds[0]
             sides.pricings[0], sides.pricings[1] = sides.pricings[1], sides.pricings[0]
-        tighten(node, bound)
+        note_local_bound(node, bound)
 
 
 cdef bint open_workspace(
     Workspace* space, Node* node, const Relaxation* relaxation, const Pricing* by_ratio
 ) noexcept nogil:
     space.node, space.relaxation, space.by_ratio = node, relaxation, by_ratio
-    space.programme.columns = <Column*>need(node.context, most_columns(node) * sizeof(Column))
+    space.programme.variables = <Variable*>need(
+        node.context, most_variables(node) * sizeof(Variable)
+    )
     space.listed = <uint8_t*>need(node.context, node.knapsack.n)
     if node.context.halt != RUNNING:
         return False
@@ -121,7 +123,7 @@ cdef bint open_workspace(
 cdef void enlist_cheapest(Workspace* space) noexcept nogil:
     """Most changes that a second row brings are to the items that the plain price leaves level."""
     cdef const Loss* gains = space.by_ratio.gains
-    cdef Index i, n = space.node.knapsack.n, most = min(n // 16, most_columns(space.node) // 4)
+    cdef Index i, n = space.node.knapsack.n, most = min(n // 16, most_variables(space.node) // 4)
     cdef Keyed sample[CHEAP_SAMPLE]
     cdef Loss dearest = 0
     if n <= SAMPLE:
@@ -138,17 +140,17 @@ cdef void enlist_cheapest(Workspace* space) noexcept nogil:
             enlist(space, i, 0)
 
 
-cdef inline Index most_columns(const Node* node) noexcept nogil:
-    return FIRST_ITEM + min(node.knapsack.n, MOST_COLUMNS)
+cdef inline Index most_variables(const Node* node) noexcept nogil:
+    return FIRST_ITEM + min(node.knapsack.n, MOST_VARIABLES)
 
 
 cdef void enlist(Workspace* space, Index i, int64_t in_row) noexcept nogil:
     cdef const Knapsack* knapsack = &space.node.knapsack
-    cdef Column* column = &space.programme.columns[space.programme.n]
-    column.value, column.weight = knapsack.values[i], knapsack.weights[i]
-    column.coefficient, column.level, column.position = in_row, 0, i
-    column.lower = -space.by_ratio.base[i]
-    column.upper = copies_of(knapsack, i) - space.by_ratio.base[i]
+    cdef Variable* variable = &space.programme.variables[space.programme.n]
+    variable.value, variable.weight = knapsack.values[i], knapsack.weights[i]
+    variable.coefficient, variable.level, variable.position = in_row, 0, i
+    variable.lower = -space.by_ratio.base[i]
+    variable.upper = copies_of(knapsack, i) - space.by_ratio.base[i]
     space.listed[i] = True
     space.programme.n += 1
 
@@ -161,7 +163,7 @@ cdef int choose_rows(Workspace* space, Proposal* best) noexcept nogil:
     cdef int64_t multiple, each_copy = weight_of_a_count(space)
     cdef int count = 0
     cdef Proposal at_most
-    cdef Row row
+    cdef SecondRow row
     for multiple in range(1, LARGEST_MULTIPLE + 1):
         row = gomory_row(relaxation, multiple)
         if lowest > settled and row.threshold and propose(space, row, lowest, &best[0]):
@@ -180,17 +182,19 @@ cdef int64_t weight_of_a_count(const Workspace* space) noexcept nogil:
     return copies_within(space.relaxation.break_item.weight, most_copies, INT64_MAX)
 
 
-cdef bint propose(Workspace* space, Row row, double enough, Proposal* proposal) noexcept nogil:
+cdef bint propose(
+    Workspace* space, SecondRow row, double enough, Proposal* proposal
+) noexcept nogil:
     """Writes the proposal only if its objective stays below `enough`."""
     cdef Programme* programme = &space.programme
-    cdef Column* column
-    cdef Column typical
+    cdef Variable* variable
+    cdef Variable typical
     cdef Index i, stride = space.node.knapsack.n // SAMPLE + 1
     enough -= 1e-6
     for i in range(FIRST_ITEM, programme.n):
-        column = &programme.columns[i]
-        column.coefficient = coefficient_of(space, &row, column.position)
-    typical = programme.columns[<int>FIRST_ITEM]
+        variable = &programme.variables[i]
+        variable.coefficient = coefficient_of(space, &row, variable.position)
+    typical = programme.variables[<int>FIRST_ITEM]
     typical.coefficient = max(typical.coefficient, -typical.coefficient)
     restart(programme, space.relaxation.room, row.limit, &typical)
     while True:
@@ -202,13 +206,13 @@ cdef bint propose(Workspace* space, Row row, double enough, Proposal* proposal) 
             stride = 1
         elif enlist_attractive(space, row, 1) <= min(0.25, headroom(programme.objective)):
             break
-    column = <Column*>need(space.node.context, programme.n * sizeof(Column))
-    if column == NULL:
+    variable = <Variable*>need(space.node.context, programme.n * sizeof(Variable))
+    if variable == NULL:
         return False
-    memcpy(column, programme.columns, programme.n * sizeof(Column))
+    memcpy(variable, programme.variables, programme.n * sizeof(Variable))
     proposal.row, proposal.objective = row, programme.objective
     proposal.weight_price, proposal.row_price = programme.weight_price, programme.row_price
-    proposal.columns, proposal.n = column, programme.n
+    proposal.variables, proposal.n = variable, programme.n
     return True
 
 
@@ -217,17 +221,19 @@ cdef inline double headroom(double objective) noexcept nogil:
     return (floor(objective + 1e-6) + 1 - objective) / 2
 
 
-cdef inline int64_t coefficient_of(const Workspace* space, const Row* row, Index i) noexcept nogil:
+cdef inline int64_t coefficient_of(
+    const Workspace* space, const SecondRow* row, Index i
+) noexcept nogil:
     return coefficient(row, space.node.knapsack.weights[i], space.by_ratio.base[i] > 0)
 
 
-cdef double enlist_attractive(Workspace* space, Row row, Index stride) noexcept nogil:
+cdef double enlist_attractive(Workspace* space, SecondRow row, Index stride) noexcept nogil:
     """Looks at one item in `stride`, and says how much they could all add to the objective."""
     cdef Index first = 0, n = space.node.knapsack.n
     cdef Index stretches = max(space.programme.n, FEWEST_STRETCHES)
     cdef Index best, stretch = (n // stride // stretches + 1) * stride
     cdef double to_gain = 0
-    while first < n and space.programme.n < most_columns(space.node):
+    while first < n and space.programme.n < most_variables(space.node):
         best = best_within(space, row, first, min(first + stretch, n), stride, &to_gain)
         if best >= 0:
             enlist(space, best, coefficient_of(space, &row, best))
@@ -238,7 +244,7 @@ cdef double enlist_attractive(Workspace* space, Row row, Index stride) noexcept 
 
 
 cdef inline Index best_within(
-    const Workspace* space, Row row, Index i, Index last, Index stride, double* to_gain
+    const Workspace* space, SecondRow row, Index i, Index last, Index stride, double* to_gain
 ) noexcept nogil:
     cdef Knapsack knapsack = space.node.knapsack
     cdef Programme programme = space.programme
@@ -281,7 +287,7 @@ cdef bint certify(
 
 
 cdef bint price_items(
-    const Workspace* space, Row row, int64_t row_price, Pricing* given
+    const Workspace* space, SecondRow row, int64_t row_price, Pricing* given
 ) noexcept nogil:
     """Writes the gains, and raises the ceiling by all that moving from the base could gain."""
     cdef Knapsack knapsack = space.node.knapsack
@@ -314,7 +320,7 @@ cdef bint choose_base(
 ) noexcept nogil:
     """The proposal's solution, rounded towards the break solution."""
     cdef const Knapsack* knapsack = &space.node.knapsack
-    cdef const Column* column
+    cdef const Variable* variable
     cdef Wide value = widen(space.relaxation.value), room = widen(space.relaxation.room)
     cdef Index at, i
     cdef Count change
@@ -328,9 +334,9 @@ cdef bint choose_base(
         return False
     row_room[0] = widen(proposal.row.limit)
     for at in range(FIRST_ITEM, proposal.n):
-        column = &proposal.columns[at]
-        i = column.position
-        change = <Count>column.level if -1e18 < column.level < 1e18 else 0
+        variable = &proposal.variables[at]
+        i = variable.position
+        change = <Count>variable.level if -1e18 < variable.level < 1e18 else 0
         change = max(-pricing.base[i], min(change, copies_of(knapsack, i) - pricing.base[i]))
         pricing.base[i] += change
         value = wide_add(value, wide_product(change, knapsack.values[i]))

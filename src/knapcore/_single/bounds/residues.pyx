@@ -7,6 +7,7 @@ and their weight modulo its own. That gives a bound, and the optimum if the coun
 from libc.stdint cimport uint64_t
 
 from knapcore._kernel.context cimport RUNNING, copy_counts, need, pause_at, spend
+from knapcore._kernel.invariants cimport invariant
 from knapcore._kernel.memory cimport Mark, Memory, mark, release, take_budgeted
 from knapcore._kernel.types cimport (
     Count,
@@ -21,24 +22,26 @@ from knapcore._kernel.types cimport (
 )
 from knapcore._kernel.vector cimport lower_by
 from knapcore._single.core.lots cimport Lot, Schedule, schedule_lots
-from knapcore._single.node cimport accept, close, tighten, to_beat
+from knapcore._single.node cimport accept, close, note_local_bound, to_beat
 from knapcore._single.reduce.pricing cimport RULED_OUT, Loss, allowance, bound_after, freedom_of
 
 cdef enum:
-    CELLS_PER_WORK = 8
-    CELLS_PER_POLL = 1 << 18
+    CELLS_PER_WORK = 8  # a vector pass updates so many cells in one step of work
+    CELLS_SEARCHED_PER_WORK = 4  # the search for the least cell is scalar
+    WORK_PER_RANGE = 8  # to set a pass going; each lot takes two
+    CELLS_PER_POLL = 1 << 18  # a fraction of a millisecond, and a whole number of words of bits
 
 
 # losses[r] is the least loss of the lots so far that leave room r, modulo the break item's weight.
-ctypedef struct Table:
+ctypedef struct ResidueTable:
     Loss* losses
     Loss* spare
     Weight modulus
     uint64_t* taken  # for each lot, a bit for each residue that it improved
     Index words  # for each lot
     Index lots_done
-    Loss least  # with the loss of the room itself
-    Weight least_room
+    Loss least  # the least loss of any whole solution: a cell's, and that of its unused room
+    Weight least_room  # that cell
 
 
 cdef bint solve_residues(
@@ -48,31 +51,36 @@ cdef bint solve_residues(
     cdef Mark start = mark(&node.context.memory)
     cdef Index lots
     cdef Schedule schedule
-    cdef Table table
-    cdef bint runs = break_item.weight // CELLS_PER_WORK <= work
+    cdef ResidueTable table
+    cdef int64_t work_per_lot = break_item.weight // CELLS_PER_WORK
+    cdef bint runs = work_per_lot <= work
     if runs:
         lots = freedom_of(node, by_ratio).free_lots
-        runs = capped_product(lots, break_item.weight // CELLS_PER_WORK + 16) <= work
+        runs = capped_product(lots, work_per_lot + 2 * WORK_PER_RANGE) <= work
     runs = runs and schedule_lots(node, by_ratio, node.knapsack.n, &schedule)
     runs = runs and open_table(node, &table, break_item.weight, schedule.core_size, by_ratio.room)
     if runs and fill_table(node, by_ratio, &schedule, break_item.position, &table):
         if table.least > allowance(node, by_ratio):
             close(node)
         else:
-            tighten(node, bound_after(by_ratio, table.least))
+            note_local_bound(node, bound_after(by_ratio, table.least))
             try_solution(node, by_ratio, &schedule, break_item, &table)
     release(&node.context.memory, start)
     return runs
 
 
 cdef bint open_table(
-    Node* node, Table* table, Weight modulus, Index lots, Weight room
+    Node* node, ResidueTable* table, Weight modulus, Index lots, Weight room
 ) noexcept nogil:
     cdef Memory* memory = &node.context.memory
     cdef Index i
+    invariant(0 <= room < modulus, "the break solution has no room for another break item")
+    # A lot's bits come in two runs, each of which may end in a word that is partly used.
     table.modulus, table.words, table.lots_done = modulus, modulus // 64 + 2, 0
     table.losses = <Loss*>take_budgeted(memory, capped_product(modulus, 2 * sizeof(Loss)))
-    table.taken = <uint64_t*>take_budgeted(memory, capped_product(table.words, 8 * lots))
+    table.taken = <uint64_t*>take_budgeted(
+        memory, capped_product(table.words, sizeof(uint64_t) * lots)
+    )
     if table.losses == NULL or table.taken == NULL:
         return False
     table.spare = table.losses + modulus
@@ -85,14 +93,19 @@ cdef bint open_table(
 
 
 cdef bint fill_table(
-    Node* node, const Pricing* pricing, const Schedule* schedule, Index break_item, Table* table
+    Node* node,
+    const Pricing* pricing,
+    const Schedule* schedule,
+    Index break_item,
+    ResidueTable* table,
 ) noexcept nogil:
     """Takes in the lots by rising loss, until the next loses more than a whole solution does."""
     cdef Loss allowed = allowance(node, pricing)
     cdef const Lot* lot
     cdef Index i
+    invariant(allowed >= 0 and pricing.by_ratio == NULL, "the table has an open, plain pricing")
     table.least = allowed + 1
-    spend(node.context, find_least(table, pricing.slack_rate) // 4)
+    find_least(node, table, pricing.slack_rate)
     for i in range(schedule.core_size):
         lot = &schedule.core[i]
         if lot.loss >= table.least and not pricing.by_rate:
@@ -100,17 +113,17 @@ cdef bint fill_table(
         if lot.position != break_item:
             if not add_lot(node, table, lot, table.taken + i * table.words):
                 return False
-            spend(node.context, find_least(table, pricing.slack_rate) // 4)
+            find_least(node, table, pricing.slack_rate)
         table.lots_done = i + 1
     return True
 
 
-cdef inline Weight shift_of(const Table* table, const Lot* lot) noexcept nogil:
+cdef inline Weight shift_of(const ResidueTable* table, const Lot* lot) noexcept nogil:
     cdef Weight shift = lot.weight % table.modulus
     return shift + table.modulus if shift < 0 else shift
 
 
-cdef bint add_lot(Node* node, Table* table, const Lot* lot, uint64_t* taken) noexcept nogil:
+cdef bint add_lot(Node* node, ResidueTable* table, const Lot* lot, uint64_t* taken) noexcept nogil:
     """Room r comes from room r + shift. The residues that wrap around start a word of their own."""
     cdef Weight shift = shift_of(table, lot), unwrapped = table.modulus - shift
     lower_range(node, table, 0, shift, unwrapped, lot.loss, taken)
@@ -119,7 +132,9 @@ cdef bint add_lot(Node* node, Table* table, const Lot* lot, uint64_t* taken) noe
     return node.context.halt == RUNNING
 
 
-cdef inline bint took(const Table* table, Index i, const Lot* lot, Weight residue) noexcept nogil:
+cdef inline bint took(
+    const ResidueTable* table, Index i, const Lot* lot, Weight residue
+) noexcept nogil:
     cdef Weight unwrapped = table.modulus - shift_of(table, lot)
     if residue >= unwrapped:
         residue += 64 * (unwrapped // 64 + 1) - unwrapped
@@ -127,12 +142,12 @@ cdef inline bint took(const Table* table, Index i, const Lot* lot, Weight residu
 
 
 cdef void lower_range(
-    Node* node, Table* table, Index first, Index source, Index n, Loss loss, uint64_t* taken
+    Node* node, ResidueTable* table, Index first, Index source, Index n, Loss loss, uint64_t* taken
 ) noexcept nogil:
     cdef Index size, done = 0
     while done < n:
         size = min(n - done, CELLS_PER_POLL)
-        if spend(node.context, size // CELLS_PER_WORK + 8):
+        if spend(node.context, size // CELLS_PER_WORK + WORK_PER_RANGE):
             return
         lower_by(
             table.losses + first + done, table.losses + source + done, loss, size,
@@ -141,14 +156,14 @@ cdef void lower_range(
         done += size
 
 
-cdef Weight find_least(Table* table, Loss slack_rate) noexcept nogil:
-    """Gives the number of residues that it had to look at."""
+cdef void find_least(Node* node, ResidueTable* table, Loss slack_rate) noexcept nogil:
+    """Lowers `least` to the best cell, counting the loss of the room that it leaves unused."""
     cdef Weight room = 0
     while room < table.modulus and room * slack_rate < table.least:
         if table.losses[room] + room * slack_rate < table.least:
             table.least, table.least_room = table.losses[room] + room * slack_rate, room
         room += 1
-    return room
+    spend(node.context, room // CELLS_SEARCHED_PER_WORK)
 
 
 cdef void try_solution(
@@ -156,7 +171,7 @@ cdef void try_solution(
     const Pricing* pricing,
     const Schedule* schedule,
     const Item* break_item,
-    const Table* table,
+    const ResidueTable* table,
 ) noexcept nogil:
     """Makes the table's solution the incumbent, if the break item can make up its weight."""
     cdef Count* counts = <Count*>need(node.context, node.knapsack.n * sizeof(Count))

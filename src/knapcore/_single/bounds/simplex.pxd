@@ -2,7 +2,7 @@ from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Index
 
 
-ctypedef struct Column:
+ctypedef struct Variable:
     double value
     double weight
     double coefficient  # in the second row
@@ -13,7 +13,7 @@ ctypedef struct Column:
 
 
 cdef enum:
-    # The columns that come before the items.
+    # The variables that come before the items.
     SPARE_ROOM = 0
     SPARE_ROW = 1
     VIOLATION = 2
@@ -21,17 +21,17 @@ cdef enum:
 
 
 ctypedef struct Programme:
-    Column* columns
+    Variable* variables
     Index n
     Index basis[2]
-    Index cursor  # the last column that pricing looked at
+    Index cursor  # the last variable that pricing looked at
     double objective
     double weight_price
     double row_price
 
 
 cdef void restart(
-    Programme* programme, double room, double limit, const Column* typical
+    Programme* programme, double room, double limit, const Variable* typical
 ) noexcept nogil
 cdef bint optimise(Context* context, Programme* programme, double enough) noexcept nogil
 

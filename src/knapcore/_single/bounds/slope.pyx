@@ -23,7 +23,10 @@ from knapcore._kernel.types cimport (
 from knapcore._single.reduce.parts cimport add_to_part, begin_part, end_part, gcd
 
 cdef enum:
-    PAIRS = 48
+    PAIRS = 48  # neighbours in the input, each of which votes for the slope between its two items
+    # With four lines or fewer, a quarter of the pairs lie on one. Two may agree by chance.
+    MOST_LINES = 4
+    FEWEST_VOTES = 3
 
 
 cdef bint find_slope(const Node* node, const Relaxation* relaxation, Slope* slope) noexcept nogil:
@@ -43,7 +46,7 @@ cdef bint find_slope(const Node* node, const Relaxation* relaxation, Slope* slop
             votes += pairs[j].run > 0 and steeper(pairs[i], pairs[j].rise, pairs[j].run) == 0
         if votes > most_votes:
             most_votes, slope[0] = votes, pairs[i]
-    if most_votes < max(n // 4, 3):
+    if most_votes < max(n // MOST_LINES, FEWEST_VOTES):
         return False
     common = gcd(slope.rise, slope.run)
     slope.rise, slope.run = slope.rise // common, slope.run // common
@@ -72,6 +75,7 @@ cdef bint flattened_part(const Node* node, Slope slope, Part* part) noexcept nog
 
 
 cdef Value bound_from(const Node* node, Slope slope, Value flattened_bound) noexcept nogil:
+    """The local bound (rise * capacity + the flattened part's bound) // run."""
     cdef Wide along_slope = wide_product(slope.rise, node.knapsack.capacity)
     return wide_quotient(wide_add(along_slope, widen(flattened_bound)), slope.run)
 

@@ -24,11 +24,11 @@ from knapcore._kernel.types cimport (
 )
 from knapcore._single.core.lots cimport Lot, Outlook, Schedule, make_lot, rank_of, schedule_lots
 from knapcore._single.core.states cimport (
-    Frontier,
+    StateList,
     State,
     Stretch,
     count_within,
-    open_frontier,
+    open_states,
     prepare_step,
     retrace,
     step,
@@ -45,7 +45,7 @@ cdef enum:
 cdef Lot NO_LOT  # all zero
 
 
-# A lot that came close with some state of the first frontier, and may hit with a pair of states.
+# A lot that came close with some state of the first list, and may hit with a pair of states.
 ctypedef struct Anchor:
     Lot lot
     Index place  # in the core, or past its end
@@ -56,78 +56,78 @@ ctypedef struct Expansion:
     Node* node
     const Pricing* pricing
     Schedule schedule
-    Frontier frontiers[2]
+    StateList lists[2]
     Loss allowed
     Value to_gain  # a state that fits and has more value than this is of interest
-    # The best solution found: a state of each frontier and one more lot, any of which may be empty.
+    # The best solution found: a state of each list and one more lot, any of which may be empty.
     bint found
     Stretch found_paths[2]
     Lot found_lot
     Anchor anchors[ANCHORS]  # the best first
 
 
-cdef Outcome expand(Node* node, const Pricing* pricing, Index width) noexcept nogil:
+cdef Verdict expand(Node* node, const Pricing* pricing, Index width) noexcept nogil:
     """Looks for solutions of interest under the pricing, with about `width` states at a time."""
     cdef Mark start = mark(&node.context.memory)
     cdef Expansion expansion
-    cdef Outcome outcome = OPEN
+    cdef Verdict verdict = OPEN
     expansion.node, expansion.pricing, expansion.found = node, pricing, False
     refresh(&expansion)
     if pricing.room >= 0 and expansion.to_gain < 0:
         note(&expansion, 0, NULL, NULL, &NO_LOT)
     if expansion.allowed < 0:
-        outcome = SETTLED
+        verdict = SETTLED
     elif schedule_lots(node, pricing, width // WIDTH_PER_CORE_ITEM + 1, &expansion.schedule):
-        outcome = search(&expansion, width)
+        verdict = grow_and_pair(&expansion, width)
     if expansion.found:
         write_counts(&expansion)
     release(&node.context.memory, start)
-    return outcome
+    return verdict
 
 
-cdef Outcome search(Expansion* expansion, Index width) noexcept nogil:
+cdef Verdict grow_and_pair(Expansion* expansion, Index width) noexcept nogil:
     cdef const Schedule* schedule = &expansion.schedule
-    cdef Frontier* first = &expansion.frontiers[0]
-    cdef Frontier* second = &expansion.frontiers[1]
+    cdef StateList* first = &expansion.lists[0]
+    cdef StateList* second = &expansion.lists[1]
     cdef int i
-    cdef Outcome outcome = grow(expansion, first, 0, width)
-    if outcome == SETTLED or over(expansion) or first.states == NULL:
-        return SETTLED if expansion.allowed < 0 else outcome
+    cdef Verdict verdict = grow(expansion, first, 0, width)
+    if verdict == SETTLED or over(expansion) or first.entries == NULL:
+        return SETTLED if expansion.allowed < 0 else verdict
     give_back(&expansion.node.context.memory, first.spare)
     pair_with_lots(expansion)
     # Two lists cover the square of what one does only while the states still double.
     if first.next_lot < schedule.core_size and first.n > width and not over(expansion):
         if grow(expansion, second, first.next_lot, width) != SHORT_OF_MEMORY:
-            pair_frontiers(expansion, &NO_LOT)
+            pair_lists(expansion, &NO_LOT)
             if second.next_lot == schedule.core_size and not schedule.has_outside:
                 if expansion.node.context.halt == RUNNING:
                     return SETTLED
             for i in range(ANCHORS):
                 if expansion.anchors[i].place >= second.next_lot and not over(expansion):
-                    pair_frontiers(expansion, &expansion.anchors[i].lot)
-    return SETTLED if expansion.allowed < 0 else outcome
+                    pair_lists(expansion, &expansion.anchors[i].lot)
+    return SETTLED if expansion.allowed < 0 else verdict
 
 
-cdef Outcome grow(
-    Expansion* expansion, Frontier* frontier, Index first_lot, Index width
+cdef Verdict grow(
+    Expansion* expansion, StateList* states, Index first_lot, Index width
 ) noexcept nogil:
     cdef const Schedule* schedule = &expansion.schedule
     cdef Node* node = expansion.node
-    cdef bint is_first = frontier == &expansion.frontiers[0]
+    cdef bint is_first = states == &expansion.lists[0]
     cdef int64_t work_limit = node.context.work + WORK_PER_STATE_OF_WIDTH * width
     cdef const Outlook* outlook
     cdef const Lot* lot
     cdef const State* best
     cdef Index fitting
     cdef Wide to_regain = given_up(expansion.pricing)
-    if not open_frontier(&node.context.memory, frontier, expansion.pricing.room, first_lot):
+    if not open_states(&node.context.memory, states, expansion.pricing.room, first_lot):
         return SHORT_OF_MEMORY
-    while frontier.next_lot < schedule.core_size:
-        if frontier.n > width or node.context.work > work_limit:
+    while states.next_lot < schedule.core_size:
+        if states.n > width or node.context.work > work_limit:
             return OPEN
-        lot = &schedule.core[frontier.next_lot]
-        fitting = count_within(frontier.states, frontier.n, -lot.weight)
-        best = &frontier.states[max(fitting - 1, 0)]
+        lot = &schedule.core[states.next_lot]
+        fitting = count_within(states.entries, states.n, -lot.weight)
+        best = &states.entries[max(fitting - 1, 0)]
         if fitting and best.value + lot.value > expansion.to_gain:
             if is_first:
                 note(expansion, best.value + lot.value, best, NULL, lot)
@@ -135,19 +135,19 @@ cdef Outcome grow(
                 note(expansion, best.value + lot.value, NULL, best, lot)
             if over(expansion):
                 return OPEN
-        if not prepare_step(node.context, frontier):
+        if not prepare_step(node.context, states):
             return SHORT_OF_MEMORY
-        # The lots of the first frontier are still to come for the states of the second.
-        outlook = &schedule.outlooks[frontier.next_lot + 1 if is_first else 0]
-        if not step(node.context, frontier, lot, outlook, expansion.allowed):
+        # The lots of the first list are still to come for the states of the second.
+        outlook = &schedule.outlooks[states.next_lot + 1 if is_first else 0]
+        if not step(node.context, states, lot, outlook, expansion.allowed):
             return OPEN
         if expansion.pricing.by_ratio != NULL:
             if is_first:
                 to_regain = wide_subtract(to_regain, regained(expansion.pricing.by_ratio, lot))
-            prune_by_ratio(expansion, frontier, to_regain)
+            prune_by_ratio(expansion, states, to_regain)
         if node.context.halt != RUNNING:
             return OPEN
-        if frontier.n == 0:
+        if states.n == 0:
             return SETTLED
     return OPEN if schedule.has_outside else SETTLED
 
@@ -166,22 +166,22 @@ cdef inline Wide regained(const Pricing* plain, const Lot* lot) noexcept nogil:
 
 
 cdef void prune_by_ratio(
-    const Expansion* expansion, Frontier* frontier, Wide to_regain
+    const Expansion* expansion, StateList* states, Wide to_regain
 ) noexcept nogil:
     """A state's loss does not see it overdraw the second row, but the plain bound does."""
     cdef const Pricing* plain = expansion.pricing.by_ratio
     cdef Value wanted = expansion.to_gain + 1
     cdef Index i, kept = 0
     cdef State state
-    for i in range(frontier.n):
+    for i in range(states.n):
         if pause_at(expansion.node.context, i):
             return
-        state = frontier.states[i]
-        frontier.states[kept] = state
+        state = states.entries[i]
+        states.entries[kept] = state
         kept += wide_high(
             wide_add(cross(state.value - wanted, state.excess, plain.price, plain.scale), to_regain)
         ) >= 0
-    frontier.n = kept
+    states.n = kept
 
 
 cdef inline bint over(const Expansion* expansion) noexcept nogil:
@@ -199,9 +199,9 @@ cdef void note(
     expansion.found = True
     expansion.found_paths[0].path = expansion.found_paths[1].path = 0
     if first != NULL:
-        expansion.found_paths[0] = stretch_of(&expansion.frontiers[0], first)
+        expansion.found_paths[0] = stretch_of(&expansion.lists[0], first)
     if second != NULL:
-        expansion.found_paths[1] = stretch_of(&expansion.frontiers[1], second)
+        expansion.found_paths[1] = stretch_of(&expansion.lists[1], second)
     expansion.found_lot = lot[0]
     accept(expansion.node, expansion.pricing.value + gain)
     refresh(expansion)
@@ -214,13 +214,13 @@ cdef void write_counts(const Expansion* expansion) noexcept nogil:
         return
     for i in range(2):
         retrace(
-            &expansion.frontiers[i], expansion.found_paths[i], expansion.schedule.core, node.counts
+            &expansion.lists[i], expansion.found_paths[i], expansion.schedule.core, node.counts
         )
     node.counts[expansion.found_lot.position] += expansion.found_lot.size
 
 
 cdef void pair_with_lots(Expansion* expansion) noexcept nogil:
-    """Tries each lot that the first frontier has not reached, and a copy of each item outside."""
+    """Tries each lot that the first list has not reached, and a copy of each item outside."""
     cdef const Schedule* schedule = &expansion.schedule
     cdef const Pricing* pricing = expansion.pricing
     cdef const Knapsack* knapsack = &expansion.node.knapsack
@@ -229,7 +229,7 @@ cdef void pair_with_lots(Expansion* expansion) noexcept nogil:
     cdef Lot lot
     for i in range(ANCHORS):
         expansion.anchors[i].place, expansion.anchors[i].gain = -1, INT64_MIN
-    for i in range(expansion.frontiers[0].next_lot, schedule.core_size):
+    for i in range(expansion.lists[0].next_lot, schedule.core_size):
         if not pair_with(expansion, &schedule.core[i], i):
             return
     for i in range(knapsack.n if schedule.has_outside else 0):
@@ -244,9 +244,9 @@ cdef void pair_with_lots(Expansion* expansion) noexcept nogil:
 
 cdef inline bint pair_with(Expansion* expansion, const Lot* lot, Index place) noexcept nogil:
     """Completes the best state that has room for the lot; says whether to go on."""
-    cdef const Frontier* frontier = &expansion.frontiers[0]
-    cdef Index fitting = count_within(frontier.states, frontier.n, -lot.weight)
-    cdef const State* best = &frontier.states[max(fitting - 1, 0)]
+    cdef const StateList* states = &expansion.lists[0]
+    cdef Index fitting = count_within(states.entries, states.n, -lot.weight)
+    cdef const State* best = &states.entries[max(fitting - 1, 0)]
     if fitting and best.value + lot.value > expansion.anchors[<int>ANCHORS - 1].gain:
         add_anchor(expansion.anchors, lot, place, best.value + lot.value)
         if best.value + lot.value > expansion.to_gain:
@@ -263,10 +263,10 @@ cdef void add_anchor(Anchor* anchors, const Lot* lot, Index place, Value gain) n
     anchors[at].lot, anchors[at].place, anchors[at].gain = lot[0], place, gain
 
 
-cdef void pair_frontiers(Expansion* expansion, const Lot* lot) noexcept nogil:
+cdef void pair_lists(Expansion* expansion, const Lot* lot) noexcept nogil:
     """Meets in the middle: as the first state gets heavier, its best partner gets lighter."""
-    cdef const Frontier* first = &expansion.frontiers[0]
-    cdef const Frontier* second = &expansion.frontiers[1]
+    cdef const StateList* first = &expansion.lists[0]
+    cdef const StateList* second = &expansion.lists[1]
     cdef const State* state
     cdef const State* partner
     cdef Weight room = expansion.pricing.room
@@ -275,7 +275,7 @@ cdef void pair_frontiers(Expansion* expansion, const Lot* lot) noexcept nogil:
     while i < first.n and j >= 0:
         if (i - j) & 0xFFF == 0 and spend(expansion.node.context, 0x1000):
             return
-        state, partner = &first.states[i], &second.states[j]
+        state, partner = &first.entries[i], &second.entries[j]
         fits = not wide_less(
             widen(-state.excess - room), wide_add(widen(partner.excess), widen(lot.weight))
         )

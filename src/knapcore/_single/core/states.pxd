@@ -24,8 +24,8 @@ ctypedef struct Stretch:
 
 
 # The undominated states, by rising weight and value, that the lots before `next_lot` can make.
-ctypedef struct Frontier:
-    State* states
+ctypedef struct StateList:
+    State* entries
     Index n
     Index space
     State* spare
@@ -37,15 +37,15 @@ ctypedef struct Frontier:
     Index next_lot
 
 
-cdef bint open_frontier(
-    Memory* memory, Frontier* frontier, Weight room, Index first_lot
+cdef bint open_states(
+    Memory* memory, StateList* states, Weight room, Index first_lot
 ) noexcept nogil
-cdef bint prepare_step(Context* context, Frontier* frontier) noexcept nogil
+cdef bint prepare_step(Context* context, StateList* states) noexcept nogil
 cdef bint step(
-    Context* context, Frontier* frontier, const Lot* lot, const Outlook* outlook, Loss allowed
+    Context* context, StateList* states, const Lot* lot, const Outlook* outlook, Loss allowed
 ) noexcept nogil
 cdef void retrace(
-    const Frontier* frontier, Stretch last, const Lot* lots, Count* counts
+    const StateList* states, Stretch last, const Lot* lots, Count* counts
 ) noexcept nogil
 
 
@@ -61,7 +61,7 @@ cdef inline Index count_within(const State* states, Index n, Weight excess) noex
     return first + (states[first].excess <= excess)
 
 
-cdef inline Stretch stretch_of(const Frontier* frontier, const State* state) noexcept nogil:
+cdef inline Stretch stretch_of(const StateList* states, const State* state) noexcept nogil:
     cdef Stretch stretch
-    stretch.path, stretch.first_lot = state.path, frontier.first_lot
+    stretch.path, stretch.first_lot = state.path, states.first_lot
     return stretch

@@ -21,65 +21,65 @@ ctypedef struct Toll:
     Weight farthest  # at this distance the rate rules any state out, and has not yet overflowed
 
 
-cdef bint open_frontier(
-    Memory* memory, Frontier* frontier, Weight room, Index first_lot
+cdef bint open_states(
+    Memory* memory, StateList* states, Weight room, Index first_lot
 ) noexcept nogil:
     """Starts from the base alone. Here and below, false means that the memory budget is spent."""
-    frontier.space = 64
-    frontier.states = <State*>take_budgeted(memory, frontier.space * sizeof(State))
-    frontier.spare, frontier.trail = NULL, NULL
-    frontier.spare_space = frontier.trail_space = 0
-    frontier.n = frontier.trail_size = 1
-    frontier.first_lot = frontier.next_lot = first_lot
-    if frontier.states == NULL:
+    states.space = 64
+    states.entries = <State*>take_budgeted(memory, states.space * sizeof(State))
+    states.spare, states.trail = NULL, NULL
+    states.spare_space = states.trail_space = 0
+    states.n = states.trail_size = 1
+    states.first_lot = states.next_lot = first_lot
+    if states.entries == NULL:
         return False
-    frontier.states.excess = -room
-    frontier.states.value = frontier.states.loss = frontier.states.path = 0
+    states.entries.excess = -room
+    states.entries.value = states.entries.loss = states.entries.path = 0
     return True
 
 
-cdef bint prepare_step(Context* context, Frontier* frontier) noexcept nogil:
+cdef bint prepare_step(Context* context, StateList* states) noexcept nogil:
     """Makes room for twice the states, and for one more bit in their paths."""
     cdef Memory* memory = &context.memory
-    if frontier.spare_space <= 2 * frontier.n:
-        give_back(memory, frontier.spare)
-        frontier.spare_space = 3 * frontier.n + 64
-        frontier.spare = <State*>take_budgeted(memory, frontier.spare_space * sizeof(State))
-        if frontier.spare == NULL:
-            frontier.spare_space = 0
+    if states.spare_space <= 2 * states.n:
+        give_back(memory, states.spare)
+        states.spare_space = 3 * states.n + 64
+        states.spare = <State*>take_budgeted(memory, states.spare_space * sizeof(State))
+        if states.spare == NULL:
+            states.spare_space = 0
             return False
-    return frontier.next_lot - frontier.first_lot < STRETCH or end_stretch(context, frontier)
+    return states.next_lot - states.first_lot < STRETCH or end_stretch(context, states)
 
 
 cdef bint step(
-    Context* context, Frontier* frontier, const Lot* lot, const Outlook* outlook, Loss allowed
+    Context* context, StateList* states, const Lot* lot, const Outlook* outlook, Loss allowed
 ) noexcept nogil:
     """Decides on one lot, and keeps the states that the lots after it could make of interest.
 
     The caller has already looked at those that fit as they are. False on a halt.
     """
-    cdef State* states = frontier.states
-    cdef State* taking = frontier.spare + frontier.n  # the merge never catches up with these
+    cdef State* old = states.entries
+    cdef State* taking = states.spare + states.n  # the merge never catches up with these
     cdef State change = State(lot.weight, lot.value, lot.loss, 1)
     cdef Index taken = 0
     if context.halt != RUNNING:
         return False
-    change.path <<= frontier.next_lot - frontier.first_lot
+    change.path <<= states.next_lot - states.first_lot
     if lot.loss + min(outlook.adding.loss, outlook.removing.loss) <= allowed:
-        taken = sift(context, states, frontier.n, change, outlook, allowed, taking)
+        taken = sift(context, old, states.n, change, outlook, allowed, taking)
     # Few states lose hope in one step, so they are looked at in every other.
-    if not taken or frontier.next_lot & 1 or states[frontier.n - 1].excess > outlook.removable:
-        frontier.n = sift(context, states, frontier.n, State(0, 0, 0, 0), outlook, allowed, states)
+    if not taken or states.next_lot & 1 or old[states.n - 1].excess > outlook.removable:
+        states.n = sift(context, old, states.n, State(0, 0, 0, 0), outlook, allowed, old)
     if taken:
-        frontier.n = merge(context, states, frontier.n, taking, taken, frontier.spare)
-        frontier.states, frontier.spare = frontier.spare, frontier.states
-        frontier.space, frontier.spare_space = frontier.spare_space, frontier.space
-    frontier.next_lot += 1
+        states.n = merge(context, old, states.n, taking, taken, states.spare)
+        states.entries, states.spare = states.spare, states.entries
+        states.space, states.spare_space = states.spare_space, states.space
+    states.next_lot += 1
     return context.halt == RUNNING
 
 
 cdef void retrace(
-    const Frontier* frontier, Stretch last, const Lot* lots, Count* counts
+    const StateList* states, Stretch last, const Lot* lots, Count* counts
 ) noexcept nogil:
     """Applies the lots on a state's path to the counts."""
     cdef const Lot* lot
@@ -92,7 +92,7 @@ cdef void retrace(
             bits &= bits - 1
         if last.path >> STRETCH == 0:
             return
-        last = frontier.trail[last.path >> STRETCH]
+        last = states.trail[last.path >> STRETCH]
 
 
 cdef inline Toll toll_of(Cheapest cheapest) noexcept nogil:
@@ -186,31 +186,31 @@ cdef inline bint copy(Context* context, void* to, const void* source, Index size
     return True
 
 
-cdef bint end_stretch(Context* context, Frontier* frontier) noexcept nogil:
+cdef bint end_stretch(Context* context, StateList* states) noexcept nogil:
     """Moves the bits of every path to the trail. After a halt only the old trail is sound."""
     cdef Memory* memory = &context.memory
-    cdef Index i, size = frontier.trail_size
-    cdef Stretch* trail = frontier.trail
+    cdef Index i, size = states.trail_size
+    cdef Stretch* trail = states.trail
     cdef State* state
-    if size + frontier.n > frontier.trail_space:
-        if size + frontier.n > UINT32_MAX:
+    if size + states.n > states.trail_space:
+        if size + states.n > UINT32_MAX:
             return False
-        trail = <Stretch*>take_budgeted(memory, (2 * size + frontier.n) * sizeof(Stretch))
+        trail = <Stretch*>take_budgeted(memory, (2 * size + states.n) * sizeof(Stretch))
         if trail == NULL:
             return False
-        if frontier.trail != NULL:
-            if not copy(context, trail, frontier.trail, size * sizeof(Stretch)):
+        if states.trail != NULL:
+            if not copy(context, trail, states.trail, size * sizeof(Stretch)):
                 return True
-            give_back(memory, frontier.trail)
-        frontier.trail, frontier.trail_space = trail, 2 * size + frontier.n
-    for i in range(frontier.n):
+            give_back(memory, states.trail)
+        states.trail, states.trail_space = trail, 2 * size + states.n
+    for i in range(states.n):
         if pause_at(context, i):
             return True
-        state = &frontier.states[i]
+        state = &states.entries[i]
         if state.path & UINT32_MAX:
-            trail[size] = stretch_of(frontier, state)
+            trail[size] = stretch_of(states, state)
             state.path = <Path>size << STRETCH
             size += 1
-    frontier.trail_size = size
-    frontier.first_lot = frontier.next_lot
+    states.trail_size = size
+    states.first_lot = states.next_lot
     return True

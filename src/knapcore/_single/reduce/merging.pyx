@@ -26,7 +26,7 @@ cdef enum:
 
 
 # Open addressing, at most a quarter full. A slot holds a group's number + 1.
-ctypedef struct Table:
+ctypedef struct HashTable:
     uint32_t* slots
     int bits
 
@@ -40,7 +40,7 @@ cdef bint merge_equal(const Node* node, Merger* merger, bint thorough) noexcept 
     cdef Part* part = &merger.part
     cdef Mark start = mark(&node.context.memory)
     cdef Index i, group, distinct = 0
-    cdef Table table = Table(NULL, 0)
+    cdef HashTable table = HashTable(NULL, 0)
     cdef uint32_t* slot
     if knapsack.n >= UINT32_MAX or not begin_merger(node, merger):
         return False
@@ -151,7 +151,7 @@ cdef inline bint same_ratio(const Item* a, const Item* b) noexcept nogil:
 
 
 cdef inline uint32_t* find(
-    Table table, const Part* part, Value value, Weight weight
+    HashTable table, const Part* part, Value value, Weight weight
 ) noexcept nogil:
     """The slot of the group with this value and weight, or the empty one where it belongs."""
     cdef uint64_t at = value * 0x9E3779B97F4A7C15ULL + weight * 0xC2B2AE3D27D4EB4FULL
@@ -164,7 +164,9 @@ cdef inline uint32_t* find(
         at = (at + 1) & ((<uint64_t>1 << table.bits) - 1)
 
 
-cdef bint enlarge(const Node* node, Table* table, const Part* part, Index groups) noexcept nogil:
+cdef bint enlarge(
+    const Node* node, HashTable* table, const Part* part, Index groups
+) noexcept nogil:
     cdef Index i
     give_back(&node.context.memory, table.slots)
     table.bits = max(table.bits + 2, FIRST_BITS)

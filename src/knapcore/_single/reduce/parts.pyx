@@ -33,6 +33,7 @@ cdef bint begin_part(
     part.positions = numbers + 3 * most
     part.node.counts = numbers + 4 * most
     part.node.improved = part.node.merged = False
+    part.node.watched = NULL
     part.node.offset += whole.unit * fixed_value
     part.node.elsewhere = max(whole.elsewhere, whole.incumbent.to_beat)
     return True

@@ -1,5 +1,5 @@
 from knapcore._kernel.types cimport Index
-from knapcore._single.refine.course cimport Course
+from knapcore._single.refine.scaled cimport ScaledLots
 
 
-cdef bint run_beam(const Course* course, Index width) noexcept nogil
+cdef bint run_beam(const ScaledLots* scaled, Index width) noexcept nogil

@@ -9,82 +9,82 @@ from knapcore._kernel.ordering cimport Keyed, select
 from knapcore._kernel.types cimport Count, Value, Weight
 from knapcore._single.core.lots cimport Outlook
 from knapcore._single.core.states cimport (
-    Frontier,
+    StateList,
     State,
     Stretch,
-    open_frontier,
+    open_states,
     prepare_step,
     retrace,
     step,
     stretch_of,
 )
 from knapcore._single.node cimport Node, accept, to_beat
-from knapcore._single.refine.course cimport goal_of
+from knapcore._single.refine.scaled cimport goal_of
 from knapcore._single.refine.ramps cimport Layer, Ramp
 
 cdef enum:
     # Between two kept layers the states multiply. Past this factor an earlier layer rates them.
-    MOST_SPREAD = 16
+    MOST_OVERGROWTH = 16
     LOTTERY_BITS = 12
 
 
-cdef bint run_beam(const Course* course, Index width) noexcept nogil:
+cdef bint run_beam(const ScaledLots* scaled, Index width) noexcept nogil:
     """False if the memory budget was too small for it."""
-    cdef Node* node = course.node
+    cdef Node* node = scaled.node
     cdef Mark start = mark(&node.context.memory)
-    cdef const Layer* guide = &course.rests[0]
+    cdef const Layer* guide = &scaled.rests[0]
     cdef Outlook unlimited
-    cdef Frontier frontier
+    cdef StateList states
     cdef Stretch best_path
     cdef Value best = to_beat(node)
     cdef Index i
-    cdef bint enough = open_frontier(&node.context.memory, &frontier, node.knapsack.capacity, 0)
+    cdef bint enough = open_states(&node.context.memory, &states, node.knapsack.capacity, 0)
     memset(&unlimited, 0, sizeof(Outlook))
-    for i in range(course.n):
-        enough = enough and prepare_step(node.context, &frontier)
-        if not enough or not step(node.context, &frontier, &course.lots[i], &unlimited, 0):
+    for i in range(scaled.n):
+        enough = enough and prepare_step(node.context, &states)
+        if not enough or not step(node.context, &states, &scaled.lots[i], &unlimited, 0):
             break
-        if frontier.states[frontier.n - 1].value > best:
-            best = frontier.states[frontier.n - 1].value
-            best_path = stretch_of(&frontier, &frontier.states[frontier.n - 1])
-        if course.rests[i + 1].ramps != NULL:
-            guide = &course.rests[i + 1]
-        if guide == &course.rests[i + 1] or frontier.n > MOST_SPREAD * width:
-            thin(course, &frontier, guide, width)
-        if frontier.n == 0:
+        if states.entries[states.n - 1].value > best:
+            best = states.entries[states.n - 1].value
+            best_path = stretch_of(&states, &states.entries[states.n - 1])
+        if scaled.rests[i + 1].ramps != NULL:
+            guide = &scaled.rests[i + 1]
+        if guide == &scaled.rests[i + 1] or states.n > MOST_OVERGROWTH * width:
+            thin(scaled, &states, guide, width)
+        if states.n == 0:
             break
     if best > to_beat(node):
         memset(node.counts, 0, node.knapsack.n * sizeof(Count))
-        retrace(&frontier, best_path, course.lots, node.counts)
+        retrace(&states, best_path, scaled.lots, node.counts)
         accept(node, best)
     release(&node.context.memory, start)
     return enough
 
 
 cdef void thin(
-    const Course* course, Frontier* frontier, const Layer* guide, Index width
+    const ScaledLots* scaled, StateList* states, const Layer* guide, Index width
 ) noexcept nogil:
     """Keeps the `width` states that the guide completes best, if that is to a value of interest."""
-    cdef Node* node = course.node
-    cdef int64_t room, total, goal = goal_of(course)
+    cdef Node* node = scaled.node
+    cdef int64_t room, total, goal = goal_of(scaled)
     cdef Index i, n = 0, heaviest = guide.n - 1
     cdef const Ramp* ramp
     cdef const State* state
     # The spare buffer is free between steps, and has space for at least half as many states.
-    cdef Keyed* ranks = <Keyed*>frontier.spare
-    for i in range(frontier.n):
-        state = &frontier.states[i]
-        room = -state.excess * course.weight_scale
+    cdef Keyed* ranks = <Keyed*>states.spare
+    for i in range(states.n):
+        state = &states.entries[i]
+        room = -state.excess * scaled.weight_scale
         heaviest = last_within(guide, heaviest, room)
         if heaviest < 0:
             break
         ramp = &guide.ramps[heaviest]
-        total = state.value * course.value_scale + min(ramp.value, ramp.excess + room)
+        total = state.value * scaled.value_scale + min(ramp.value, ramp.intercept + room)
         ranks[n] = Keyed(-total, lottery(state.excess) | i)
         n += total >= goal
-    spend(node.context, 2 * frontier.n)
+    spend(node.context, 2 * states.n)
     select(node.context, ranks, 0, width, n)
-    keep(frontier, ranks, min(n, width))
+    keep(states, ranks, min(n, width))
 
 
 cdef inline Index lottery(Weight excess) noexcept nogil:
@@ -92,17 +92,17 @@ cdef inline Index lottery(Weight excess) noexcept nogil:
     return <Index>((<uint64_t>excess * 0x9E3779B97F4A7C15ULL) >> (64 - LOTTERY_BITS)) << 48
 
 
-cdef void keep(Frontier* frontier, const Keyed* ranks, Index n) noexcept nogil:
+cdef void keep(StateList* states, const Keyed* ranks, Index n) noexcept nogil:
     """Marks the chosen states in their losses, for which the beam has no other use."""
     cdef Index i, kept = 0
     for i in range(n):
-        frontier.states[ranks[i].position & ((<Index>1 << 48) - 1)].loss = 1
-    for i in range(frontier.n):
-        if frontier.states[i].loss:
-            frontier.states[kept] = frontier.states[i]
-            frontier.states[kept].loss = 0
+        states.entries[ranks[i].position & ((<Index>1 << 48) - 1)].loss = 1
+    for i in range(states.n):
+        if states.entries[i].loss:
+            states.entries[kept] = states.entries[i]
+            states.entries[kept].loss = 0
             kept += 1
-    frontier.n = kept
+    states.n = kept
 
 
 cdef inline Index last_within(const Layer* layer, Index at, int64_t room) noexcept nogil:

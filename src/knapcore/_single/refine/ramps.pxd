@@ -4,12 +4,16 @@ from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Index
 
 
-# With room x >= weight, the packings that a ramp covers are worth at most min(value, excess + x):
-# weights and values are scaled so that its slope is 1. One packing is a ramp of length zero.
+# With room x >= weight, the packings that a ramp covers are worth at most
+#
+#     min(value, intercept + x)
+#
+# So it starts at `weight`, climbs, and levels off at x = value - intercept. Weights and values are
+# scaled so that the break ratio, its slope, is 1. One packing is a ramp of length zero.
 ctypedef struct Ramp:
     int64_t weight
     int64_t value
-    int64_t excess
+    int64_t intercept
 
 
 # Ramps by rising weight and value, each of which starts where the one before has levelled off, and
@@ -20,10 +24,10 @@ ctypedef struct Layer:
     Index n
 
 
-ctypedef struct Limits:
+ctypedef struct Cutoffs:
     int64_t capacity
     int64_t least_value
-    int64_t least_excess
+    int64_t least_intercept
     int64_t tolerance  # neighbours are joined if that overstates by no more
 
 
@@ -32,7 +36,7 @@ cdef enum:
 
 
 cdef Index extend(
-    Context* context, const Layer* layer, Ramp item, Limits limits, Ramp* out
+    Context* context, const Layer* layer, Ramp item, Cutoffs cutoffs, Ramp* out
 ) noexcept nogil
 cdef int64_t prune(Layer* layer, const Layer* rest, int64_t capacity, int64_t goal) noexcept nogil
 cdef int64_t coarsen(Context* context, Layer* layer, Index width) noexcept nogil

@@ -25,28 +25,28 @@ ctypedef struct Reader:
 
 
 cdef Index extend(
-    Context* context, const Layer* layer, Ramp item, Limits limits, Ramp* out
+    Context* context, const Layer* layer, Ramp item, Cutoffs cutoffs, Ramp* out
 ) noexcept nogil:
     """Writes the upper envelope of the layer with and without the item, and gives its length."""
     cdef Reader without, taking
     cdef Writer writer
     cdef Ramp nothing = Ramp(0, 0, 0)
-    cdef int64_t top = max(limits.least_value, 0) - 1
+    cdef int64_t top = max(cutoffs.least_value, 0) - 1
     cdef Index _turn
     without.next = taking.next = layer.ramps
     without.end = taking.end = layer.ramps + layer.n
-    while taking.end > layer.ramps and (taking.end - 1).weight + item.weight > limits.capacity:
+    while taking.end > layer.ramps and (taking.end - 1).weight + item.weight > cutoffs.capacity:
         taking.end -= 1
-    advance(&without, &nothing, &limits)
-    advance(&taking, &item, &limits)
-    writer.out, writer.tolerance = out, limits.tolerance
+    advance(&without, &nothing, &cutoffs)
+    advance(&taking, &item, &cutoffs)
+    writer.out, writer.tolerance = out, cutoffs.tolerance
     writer.last = Ramp(-1, -1, 0)
     while not spend(context, min(2 * layer.n, RAMPS_PER_POLL) + 8):
         for _turn in range(RAMPS_PER_POLL):
             if starts_first(&taking.head, &without.head):
-                top = settle(&writer, &taking, &item, &without, &nothing, &limits, top)
+                top = settle(&writer, &taking, &item, &without, &nothing, &cutoffs, top)
             elif without.head.weight < INT64_MAX:
-                top = settle(&writer, &without, &nothing, &taking, &item, &limits, top)
+                top = settle(&writer, &without, &nothing, &taking, &item, &cutoffs, top)
             else:
                 writer.out[0] = writer.last
                 return writer.out - out + (writer.last.weight >= 0)
@@ -54,24 +54,37 @@ cdef Index extend(
 
 
 cdef int64_t prune(Layer* layer, const Layer* rest, int64_t capacity, int64_t goal) noexcept nogil:
-    """Cuts each ramp down to the part that `rest` completes to the goal; gives the best total."""
+    """Cuts each ramp down to the part that `rest` completes to the goal; gives the best total.
+
+    Give the ramp room x and a partner from `rest` the other capacity - x. Both climb at slope 1, so
+    the best split either lets both level off, or leaves both climbing, wherever it falls:
+
+        total = min(ramp.value + partner.value, ramp.intercept + partner.intercept + capacity)
+
+    If that reaches the goal, the useful x are those from goal - partner.value - ramp.intercept,
+    where the ramp first makes up what the partner lacks, to capacity - partner.weight, where the
+    partner last fits. The part that is kept spans these ranges over all partners.
+    """
     cdef Index i, k, kept = 0, heaviest = rest.n - 1
-    cdef int64_t total, best = 0
+    cdef int64_t total, least_room, most_room, best = 0
     cdef const Ramp* partner
     cdef Ramp ramp, part
     for i in range(layer.n):
         ramp = layer.ramps[i]
         while heaviest >= 0 and rest.ramps[heaviest].weight > capacity - ramp.weight:
             heaviest -= 1
-        part.weight, part.value, part.excess = INT64_MAX, 0, ramp.excess
+        part.weight, part.value, part.intercept = INT64_MAX, 0, ramp.intercept
         for k in range(heaviest, -1, -1):
             partner = &rest.ramps[k]
-            total = min(ramp.value + partner.value, ramp.excess + partner.excess + capacity)
+            most_room = capacity - partner.weight
+            total = min(ramp.value + partner.value, ramp.intercept + partner.intercept + capacity)
             if total >= goal:
                 best = max(best, total)
-                part.weight = min(part.weight, max(ramp.weight, goal - partner.value - ramp.excess))
-                part.value = min(ramp.value, ramp.excess + capacity - partner.weight)
-            if capacity - partner.weight >= ramp.value - ramp.excess:
+                least_room = max(ramp.weight, goal - partner.value - ramp.intercept)
+                part.weight = min(part.weight, least_room)
+                part.value = min(ramp.value, ramp.intercept + most_room)
+            # Once the ramp has room to level off, a lighter partner only brings less value.
+            if most_room >= ramp.value - ramp.intercept:
                 break
         layer.ramps[kept] = part
         kept += part.weight < INT64_MAX
@@ -104,17 +117,17 @@ cdef int64_t coarsen(Context* context, Layer* layer, Index width) noexcept nogil
 
 
 cdef inline bint starts_first(const Ramp* a, const Ramp* b) noexcept nogil:
-    return a.weight < b.weight or (a.weight == b.weight and a.excess > b.excess)
+    return a.weight < b.weight or (a.weight == b.weight and a.intercept > b.intercept)
 
 
-cdef inline void advance(Reader* reader, const Ramp* item, const Limits* limits) noexcept nogil:
+cdef inline void advance(Reader* reader, const Ramp* item, const Cutoffs* cutoffs) noexcept nogil:
     while reader.next < reader.end:
         reader.head.weight = reader.next.weight + item.weight
-        reader.head.excess = reader.next.excess + item.excess
+        reader.head.intercept = reader.next.intercept + item.intercept
         reader.head.value = reader.next.value + item.value
-        reader.head.value = min(reader.head.value, reader.head.excess + limits.capacity)
+        reader.head.value = min(reader.head.value, reader.head.intercept + cutoffs.capacity)
         reader.next += 1
-        if reader.head.excess >= limits.least_excess:
+        if reader.head.intercept >= cutoffs.least_intercept:
             return
     reader.head = Ramp(INT64_MAX, INT64_MAX, 0)
 
@@ -125,36 +138,36 @@ cdef inline int64_t settle(
     const Ramp* earlier_item,
     Reader* later,
     const Ramp* later_item,
-    const Limits* limits,
+    const Cutoffs* cutoffs,
     int64_t top,
 ) noexcept nogil:
     """Deals with the head that starts first, or a part of it; gives the value reached since."""
     cdef Ramp ramp = earlier.head
     if ramp.value <= top:
-        advance(earlier, earlier_item, limits)
+        advance(earlier, earlier_item, cutoffs)
         return top
-    if ramp.excess + ramp.weight < top:
-        earlier.head.weight = top - ramp.excess
+    if ramp.intercept + ramp.weight < top:
+        earlier.head.weight = top - ramp.intercept
         return top
-    if later.head.weight < ramp.value - ramp.excess:
-        if later.head.excess > ramp.excess:
+    if later.head.weight < ramp.value - ramp.intercept:
+        if later.head.intercept > ramp.intercept:
             earlier.head.weight = later.head.weight
-            ramp.value = ramp.excess + later.head.weight
+            ramp.value = ramp.intercept + later.head.weight
             write(writer, ramp)
             return ramp.value
         if later.head.value <= ramp.value:
-            advance(later, later_item, limits)
+            advance(later, later_item, cutoffs)
             return top
     write(writer, ramp)
-    advance(earlier, earlier_item, limits)
+    advance(earlier, earlier_item, cutoffs)
     return ramp.value
 
 
 cdef inline int64_t joining_error(const Ramp* a, const Ramp* b) noexcept nogil:
     """How far one ramp over both would pass them, in value or in weight, whichever is less."""
     return min(
-        min(b.value, max(a.excess, b.excess) + b.weight) - a.value,
-        b.weight - a.weight if b.excess >= a.excess else INT64_MAX,
+        min(b.value, max(a.intercept, b.intercept) + b.weight) - a.value,
+        b.weight - a.weight if b.intercept >= a.intercept else INT64_MAX,
     )
 
 
@@ -163,7 +176,7 @@ cdef inline void write(Writer* writer, Ramp ramp) noexcept nogil:
         writer.last = ramp
     elif joining_error(&writer.last, &ramp) <= writer.tolerance:
         writer.last.value = ramp.value
-        writer.last.excess = max(writer.last.excess, ramp.excess)
+        writer.last.intercept = max(writer.last.intercept, ramp.intercept)
     else:
         writer.out[0] = writer.last
         writer.out += 1

@@ -3,12 +3,12 @@ from libc.stdint cimport int64_t
 from knapcore._kernel.relaxation cimport Relaxation
 from knapcore._kernel.types cimport Index
 from knapcore._single.node cimport Node
-from knapcore._single.refine.course cimport Course
+from knapcore._single.refine.scaled cimport ScaledLots
 from knapcore._single.refine.ramps cimport Layer, Ramp
 
 
 ctypedef struct Refinement:
-    Course course
+    ScaledLots scaled
     Layer* done  # done[i] covers the lots before i
     Ramp* buffers[2]
     Index spaces[2]

@@ -25,10 +25,10 @@ from knapcore._kernel.types cimport (
     widen,
 )
 from knapcore._single.core.lots cimport Lot
-from knapcore._single.node cimport close, finished, tighten, to_beat
+from knapcore._single.node cimport close, finished, note_local_bound, to_beat
 from knapcore._single.refine.beam cimport run_beam
-from knapcore._single.refine.course cimport goal_of, ramp_of
-from knapcore._single.refine.ramps cimport MOST_GROWTH, Limits, coarsen, extend, prune
+from knapcore._single.refine.scaled cimport goal_of, ramp_of
+from knapcore._single.refine.ramps cimport MOST_GROWTH, Cutoffs, coarsen, extend, prune
 
 cdef enum:
     # Scaled totals stay below 2^SCALED_BITS or twice that, so sums of a few of them fit in int64.
@@ -40,11 +40,11 @@ cdef enum:
 
 
 # One pass, as it stands.
-ctypedef struct Sweep:
+ctypedef struct LayerPass:
     Layer layer
-    Limits limits
+    Cutoffs cutoffs
     Wide value_to_come
-    int64_t excess_to_come
+    int64_t intercept_to_come
     int64_t least_tolerance
     Index stride
     bint cramped  # some layer reached the width
@@ -54,17 +54,17 @@ cdef void open_refinement(
     Node* node, const Relaxation* relaxation, Refinement* refinement
 ) noexcept nogil:
     """Takes no buffer yet: most searches end before the first pass."""
-    cdef Course* course = &refinement.course
+    cdef ScaledLots* scaled = &refinement.scaled
     memset(refinement, 0, sizeof(Refinement))
-    course.node = node
+    scaled.node = node
     refinement.exhausted = (relaxation.bound | node.knapsack.capacity) >> SCALED_BITS != 0
     if refinement.exhausted:
         return
-    course.value_scale = <int64_t>1 << (SCALED_BITS - 1 - highest_bit(relaxation.bound))
-    # Rounded up, so that only lots of the break solution have an excess above zero.
-    course.weight_scale = wide_quotient(
+    scaled.value_scale = <int64_t>1 << (SCALED_BITS - 1 - highest_bit(relaxation.bound))
+    # Rounded up, so that only lots of the break solution have an intercept above zero.
+    scaled.weight_scale = wide_quotient(
         wide_add(
-            wide_product(relaxation.break_item.value, course.value_scale),
+            wide_product(relaxation.break_item.value, scaled.value_scale),
             widen(relaxation.break_item.weight - 1),
         ),
         relaxation.break_item.weight,
@@ -77,7 +77,7 @@ cdef void open_refinement(
 
 cdef void refine(Refinement* refinement, int64_t work) noexcept nogil:
     """Runs the passes that this much more work pays for."""
-    cdef Node* node = refinement.course.node
+    cdef Node* node = refinement.scaled.node
     cdef Context* context = node.context
     cdef int64_t began
     cdef Value gap
@@ -88,7 +88,7 @@ cdef void refine(Refinement* refinement, int64_t work) noexcept nogil:
         began, gap = context.work, node.bound - node.incumbent.value
         run_pass(refinement)
         if not finished(node) and not refinement.exhausted:
-            refinement.exhausted = not run_beam(&refinement.course, refinement.beam_width)
+            refinement.exhausted = not run_beam(&refinement.scaled, refinement.beam_width)
         refinement.helped |= node.bound - node.incumbent.value < gap
         refinement.credit -= context.work - began
         refinement.next_cost = context.work - began
@@ -98,12 +98,12 @@ cdef void refine(Refinement* refinement, int64_t work) noexcept nogil:
 
 cdef void close_refinement(Refinement* refinement) noexcept nogil:
     """Gives back all that counts against the memory limit."""
-    cdef Memory* memory = &refinement.course.node.context.memory
+    cdef Memory* memory = &refinement.scaled.node.context.memory
     cdef Index i
-    for i in range(refinement.course.n + 1 if refinement.done != NULL else 0):
-        if pause_at(refinement.course.node.context, i):
+    for i in range(refinement.scaled.n + 1 if refinement.done != NULL else 0):
+        if pause_at(refinement.scaled.node.context, i):
             break
-        drop(memory, &refinement.course.rests[i])
+        drop(memory, &refinement.scaled.rests[i])
         drop(memory, &refinement.done[i])
     for i in range(2):
         give_back(memory, refinement.buffers[i])
@@ -113,9 +113,9 @@ cdef void close_refinement(Refinement* refinement) noexcept nogil:
 
 cdef bint lay_out(Refinement* refinement) noexcept nogil:
     """Splits the copies into doubling lots, the lightest item first. False on a halt."""
-    cdef Course* course = &refinement.course
-    cdef Context* context = course.node.context
-    cdef const Knapsack* knapsack = &course.node.knapsack
+    cdef ScaledLots* scaled = &refinement.scaled
+    cdef Context* context = scaled.node.context
+    cdef const Knapsack* knapsack = &scaled.node.knapsack
     cdef Keyed* order = <Keyed*>need(context, knapsack.n * sizeof(Keyed))
     cdef Index at, i, n = 0
     cdef Count size, left
@@ -124,132 +124,132 @@ cdef bint lay_out(Refinement* refinement) noexcept nogil:
             return False
         order[i] = Keyed(knapsack.weights[i], i)
         n += highest_bit(copies_of(knapsack, i)) + 1
-    course.lots = <Lot*>need(context, n * sizeof(Lot))
-    course.rests = <Layer*>need(context, 2 * (n + 1) * sizeof(Layer))
+    scaled.lots = <Lot*>need(context, n * sizeof(Lot))
+    scaled.rests = <Layer*>need(context, 2 * (n + 1) * sizeof(Layer))
     if context.halt != RUNNING:
         return False
     for i in range(2 * (n + 1)):
         if pause_at(context, i):
             return False
-        course.rests[i] = Layer(NULL, 0)
-    refinement.done = course.rests + n + 1
+        scaled.rests[i] = Layer(NULL, 0)
+    refinement.done = scaled.rests + n + 1
     sort(context, order, 0, knapsack.n)
     for at in range(knapsack.n):
         i = order[at].position
         size, left = 1, copies_of(knapsack, i)
         while left:
-            if pause_at(context, course.n):
+            if pause_at(context, scaled.n):
                 return False
-            course.lots[course.n] = Lot(
+            scaled.lots[scaled.n] = Lot(
                 size * knapsack.weights[i], size * knapsack.values[i], 0, size, i
             )
-            course.n += 1
+            scaled.n += 1
             left -= size
             size = min(2 * size, left)
     return context.halt == RUNNING
 
 
 cdef void run_pass(Refinement* refinement) noexcept nogil:
-    cdef Course* course = &refinement.course
+    cdef ScaledLots* scaled = &refinement.scaled
     cdef Ramp empty_packing = Ramp(0, 0, 0)
-    cdef Sweep sweep
+    cdef LayerPass state
     cdef Index i
-    begin_sweep(refinement, &sweep)
-    sweep.layer = Layer(&empty_packing, 1)
-    keep_layer(refinement, &sweep.layer, 0)
-    drop(&course.node.context.memory, &course.rests[0])
-    for i in range(course.n):
-        if not add_lot(refinement, &sweep, i):
+    begin_pass(refinement, &state)
+    state.layer = Layer(&empty_packing, 1)
+    keep_layer(refinement, &state.layer, 0)
+    drop(&scaled.node.context.memory, &scaled.rests[0])
+    for i in range(scaled.n):
+        if not add_lot(refinement, &state, i):
             return
     turn_around(refinement)
-    refinement.exhausted = course.rests[0].ramps == NULL or course.rests[course.n].ramps == NULL
-    if sweep.cramped:
+    refinement.exhausted = scaled.rests[0].ramps == NULL or scaled.rests[scaled.n].ramps == NULL
+    if state.cramped:
         refinement.width *= 2
     else:
         refinement.fineness = min(refinement.fineness + 2, 62)
     # With exact layers only the beam is left to widen.
-    if sweep.least_tolerance == 0 and not sweep.cramped:
+    if state.least_tolerance == 0 and not state.cramped:
         refinement.beam_width *= 2
     refinement.beam_width = max(
-        refinement.beam_width, refinement.ramps_made // course.n // RAMPS_PER_BEAM_STATE
+        refinement.beam_width, refinement.ramps_made // scaled.n // RAMPS_PER_BEAM_STATE
     )
 
 
-cdef void begin_sweep(Refinement* refinement, Sweep* sweep) noexcept nogil:
-    cdef const Course* course = &refinement.course
-    cdef const Node* node = course.node
-    cdef int64_t gap = (node.bound - node.incumbent.to_beat) // node.unit * course.value_scale
+cdef void begin_pass(Refinement* refinement, LayerPass* state) noexcept nogil:
+    cdef const ScaledLots* scaled = &refinement.scaled
+    cdef const Node* node = scaled.node
+    cdef int64_t gap = (node.bound - node.incumbent.to_beat) // node.unit * scaled.value_scale
     cdef int64_t memory_for_layers = node.context.memory.limit // 2 + 1
     cdef Ramp item
     cdef Index i
-    sweep.value_to_come, sweep.excess_to_come = widen(0), 0
-    for i in range(course.n):
+    state.value_to_come, state.intercept_to_come = widen(0), 0
+    for i in range(scaled.n):
         if pause_at(node.context, i):
             break
-        item = ramp_of(course, &course.lots[i])
-        sweep.value_to_come = wide_add(sweep.value_to_come, widen(item.value))
-        sweep.excess_to_come += max(item.excess, 0)
-    sweep.limits.capacity = node.knapsack.capacity * course.weight_scale
-    sweep.limits.tolerance = sweep.least_tolerance = gap >> refinement.fineness
-    sweep.cramped = False
+        item = ramp_of(scaled, &scaled.lots[i])
+        state.value_to_come = wide_add(state.value_to_come, widen(item.value))
+        state.intercept_to_come += max(item.intercept, 0)
+    state.cutoffs.capacity = node.knapsack.capacity * scaled.weight_scale
+    state.cutoffs.tolerance = state.least_tolerance = gap >> refinement.fineness
+    state.cramped = False
     # Each stride divides the next, so a pass ends a stretch wherever the last one kept a layer.
-    sweep.stride = LEAST_STRIDE
-    while course.n // sweep.stride > MOST_LAYERS:
-        sweep.stride *= 2
-    while 5 * refinement.ramps_made // 2 * <int>sizeof(Ramp) // sweep.stride > memory_for_layers:
-        sweep.stride *= 2
+    state.stride = LEAST_STRIDE
+    while scaled.n // state.stride > MOST_LAYERS:
+        state.stride *= 2
+    while 5 * refinement.ramps_made // 2 * <int>sizeof(Ramp) // state.stride > memory_for_layers:
+        state.stride *= 2
     refinement.ramps_made = 0
 
 
-cdef bint add_lot(Refinement* refinement, Sweep* sweep, Index i) noexcept nogil:
+cdef bint add_lot(Refinement* refinement, LayerPass* state, Index i) noexcept nogil:
     """Makes the layer after this lot, and says whether the pass goes on."""
-    cdef Course* course = &refinement.course
-    cdef Node* node = course.node
-    cdef Ramp item = ramp_of(course, &course.lots[i])
-    cdef Ramp* out = buffer_for(refinement, i & 1, MOST_GROWTH * sweep.layer.n + 1)
-    cdef Layer* rest = &course.rests[i + 1]
-    cdef int64_t goal = goal_of(course)
-    cdef Index from_lightest = course.n - 1 - i if refinement.passes & 1 else i + 1
+    cdef ScaledLots* scaled = &refinement.scaled
+    cdef Node* node = scaled.node
+    cdef Ramp item = ramp_of(scaled, &scaled.lots[i])
+    cdef Ramp* out = buffer_for(refinement, i & 1, MOST_GROWTH * state.layer.n + 1)
+    cdef Layer* rest = &scaled.rests[i + 1]
+    cdef int64_t goal = goal_of(scaled)
+    cdef Index from_lightest = scaled.n - 1 - i if refinement.passes & 1 else i + 1
     if out == NULL:
         refinement.exhausted = True
         return False
-    sweep.value_to_come = wide_add(sweep.value_to_come, widen(-item.value))
-    sweep.excess_to_come -= max(item.excess, 0)
-    sweep.limits.least_value = goal - wide_clamp(sweep.value_to_come)
-    sweep.limits.least_excess = goal - sweep.limits.capacity - sweep.excess_to_come
-    sweep.layer = Layer(out, extend(node.context, &sweep.layer, item, sweep.limits, out))
+    state.value_to_come = wide_add(state.value_to_come, widen(-item.value))
+    state.intercept_to_come -= max(item.intercept, 0)
+    state.cutoffs.least_value = goal - wide_clamp(state.value_to_come)
+    state.cutoffs.least_intercept = goal - state.cutoffs.capacity - state.intercept_to_come
+    state.layer = Layer(out, extend(node.context, &state.layer, item, state.cutoffs, out))
     if node.context.halt != RUNNING:
         return False
     if rest.ramps != NULL:
-        spend(node.context, sweep.layer.n + rest.n // 2)
-        note_bound(course, prune(&sweep.layer, rest, sweep.limits.capacity, goal))
+        spend(node.context, state.layer.n + rest.n // 2)
+        note_total(scaled, prune(&state.layer, rest, state.cutoffs.capacity, goal))
         drop(&node.context.memory, rest)
-    if sweep.layer.n == 0:
+    if state.layer.n == 0:
         close(node)
-    elif sweep.layer.n > refinement.width:
-        sweep.cramped = True
-        sweep.limits.tolerance = coarsen(node.context, &sweep.layer, refinement.width) // 2
-    elif 10 * sweep.layer.n < 7 * refinement.width:
-        sweep.limits.tolerance //= 2
-    sweep.limits.tolerance = max(sweep.limits.tolerance, sweep.least_tolerance)
-    if from_lightest & (sweep.stride - 1) == 0 or i + 1 == course.n:
-        keep_layer(refinement, &sweep.layer, i + 1)
-    refinement.ramps_made += sweep.layer.n
+    elif state.layer.n > refinement.width:
+        state.cramped = True
+        state.cutoffs.tolerance = coarsen(node.context, &state.layer, refinement.width) // 2
+    elif 10 * state.layer.n < 7 * refinement.width:
+        state.cutoffs.tolerance //= 2
+    state.cutoffs.tolerance = max(state.cutoffs.tolerance, state.least_tolerance)
+    if from_lightest & (state.stride - 1) == 0 or i + 1 == scaled.n:
+        keep_layer(refinement, &state.layer, i + 1)
+    refinement.ramps_made += state.layer.n
     return not finished(node)
 
 
-cdef inline void note_bound(const Course* course, int64_t total) noexcept nogil:
+cdef inline void note_total(const ScaledLots* scaled, int64_t total) noexcept nogil:
     """What the layers do not cover is of no interest."""
-    cdef Node* node = course.node
-    cdef Value bound = total // course.value_scale
+    cdef Node* node = scaled.node
+    cdef Value bound = total // scaled.value_scale
     if bound <= to_beat(node):
         close(node)
     elif bound < (node.bound - node.offset) // node.unit:
-        tighten(node, bound)
+        note_local_bound(node, bound)
 
 
 cdef Ramp* buffer_for(Refinement* refinement, int which, Index ramps) noexcept nogil:
-    cdef Memory* memory = &refinement.course.node.context.memory
+    cdef Memory* memory = &refinement.scaled.node.context.memory
     if refinement.spaces[which] < ramps:
         give_back(memory, refinement.buffers[which])
         refinement.spaces[which] = ramps + ramps // 2 + 1024
@@ -261,10 +261,10 @@ cdef Ramp* buffer_for(Refinement* refinement, int which, Index ramps) noexcept n
 
 cdef void keep_layer(Refinement* refinement, const Layer* layer, Index at) noexcept nogil:
     """A layer that would crowd out the buffers is not kept, and the next pass prunes less."""
-    cdef Memory* memory = &refinement.course.node.context.memory
+    cdef Memory* memory = &refinement.scaled.node.context.memory
     cdef int64_t size = layer.n * sizeof(Ramp)
     cdef Ramp* copy = NULL
-    if memory.charged + size <= memory.limit - memory.limit // 4 or at % refinement.course.n == 0:
+    if memory.charged + size <= memory.limit - memory.limit // 4 or at % refinement.scaled.n == 0:
         copy = <Ramp*>take_budgeted(memory, size)
     if copy != NULL:
         memcpy(copy, layer.ramps, size)
@@ -277,15 +277,15 @@ cdef inline void drop(Memory* memory, Layer* layer) noexcept nogil:
 
 
 cdef void turn_around(Refinement* refinement) noexcept nogil:
-    cdef Course* course = &refinement.course
-    cdef Index i, n = course.n
+    cdef ScaledLots* scaled = &refinement.scaled
+    cdef Index i, n = scaled.n
     for i in range(n // 2):
-        if pause_at(course.node.context, i):
+        if pause_at(scaled.node.context, i):
             return
-        course.lots[i], course.lots[n - 1 - i] = course.lots[n - 1 - i], course.lots[i]
+        scaled.lots[i], scaled.lots[n - 1 - i] = scaled.lots[n - 1 - i], scaled.lots[i]
     for i in range(n + 1):
-        if pause_at(course.node.context, i):
+        if pause_at(scaled.node.context, i):
             return
-        course.rests[n - i] = refinement.done[i]
+        scaled.rests[n - i] = refinement.done[i]
         refinement.done[i].ramps = NULL
     refinement.passes += 1

@@ -8,7 +8,7 @@ from knapcore._single.node cimport Node, to_beat
 from knapcore._single.refine.ramps cimport Layer, Ramp
 
 
-ctypedef struct Course:
+ctypedef struct ScaledLots:
     Node* node
     Lot* lots  # in the order of the next pass
     Index n
@@ -18,14 +18,14 @@ ctypedef struct Course:
     int64_t value_scale
 
 
-cdef inline Ramp ramp_of(const Course* course, const Lot* lot) noexcept nogil:
+cdef inline Ramp ramp_of(const ScaledLots* scaled, const Lot* lot) noexcept nogil:
     cdef Ramp ramp
-    ramp.weight = lot.weight * course.weight_scale
-    ramp.value = lot.value * course.value_scale
-    ramp.excess = ramp.value - ramp.weight
+    ramp.weight = lot.weight * scaled.weight_scale
+    ramp.value = lot.value * scaled.value_scale
+    ramp.intercept = ramp.value - ramp.weight
     return ramp
 
 
-cdef inline int64_t goal_of(const Course* course) noexcept nogil:
+cdef inline int64_t goal_of(const ScaledLots* scaled) noexcept nogil:
     """The least value of interest, scaled. The node must still be open."""
-    return (to_beat(course.node) + 1) * course.value_scale
+    return (to_beat(scaled.node) + 1) * scaled.value_scale

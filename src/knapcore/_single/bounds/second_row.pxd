@@ -8,7 +8,7 @@ from knapcore._kernel.types cimport Weight
 
 # The changes times their coefficients sum to at most `limit`. A row counts copies, or
 # it is Gomory's mixed-integer cut of a multiple of the weight row, scaled to whole numbers.
-ctypedef struct Row:
+ctypedef struct SecondRow:
     int64_t limit
     int64_t each_copy  # the coefficient, in a row that counts; 0 in a cut
     int64_t multiple
@@ -17,12 +17,12 @@ ctypedef struct Row:
     Weight threshold
 
 
-cdef inline Row count_row(bint more, int64_t each_copy) noexcept nogil:
+cdef inline SecondRow count_row(bint more, int64_t each_copy) noexcept nogil:
     """At most as many copies as the break solution has, or more.
 
     With `each_copy` near the weights, the two multipliers are of one size and equally precise.
     """
-    cdef Row row
+    cdef SecondRow row
     row.each_copy = -each_copy if more else each_copy
     row.limit = -each_copy if more else 0
     row.multiple = row.modulus = row.threshold = 0
@@ -30,8 +30,8 @@ cdef inline Row count_row(bint more, int64_t each_copy) noexcept nogil:
     return row
 
 
-cdef inline Row gomory_row(const Relaxation* relaxation, int64_t multiple) noexcept nogil:
-    cdef Row row
+cdef inline SecondRow gomory_row(const Relaxation* relaxation, int64_t multiple) noexcept nogil:
+    cdef SecondRow row
     row.each_copy = 0
     row.multiple = multiple
     row.modulus = relaxation.break_item.weight
@@ -41,7 +41,7 @@ cdef inline Row gomory_row(const Relaxation* relaxation, int64_t multiple) noexc
     return row
 
 
-cdef inline int64_t coefficient(const Row* row, Weight weight, bint packed) noexcept nogil:
+cdef inline int64_t coefficient(const SecondRow* row, Weight weight, bint packed) noexcept nogil:
     """Of an item that the break solution packs, so that only its removal counts, or leaves out.
 
     For the break item, whose weight is the modulus, the two agree.
