@@ -11,7 +11,7 @@ from knapcore._files.column import Column, read_numbers
 from knapcore._files.notation import is_number
 from knapcore._files.request import Instance, Request
 from knapcore._files.totals import ends_in_sum, without_named_totals
-from knapcore._types.headers import candidates, find_columns
+from knapcore._types.headers import candidates, find_columns, named_parts
 
 _NEEDED = ("value", "weight")
 NUMERIC_PARTS = (*_NEEDED, "copies")
@@ -32,7 +32,7 @@ class Row:
 
 
 def judge_row(place: str, cells: list[str], request: Request) -> Row:
-    found = candidates(cells, request.columns, request.usual)
+    found = candidates(cells, named_parts(request.columns), request.usual)
     complete = all(found[part] for part in _NEEDED if part in found)
     return Row(place, cells, sum(map(bool, found.values())), complete)
 

@@ -86,7 +86,7 @@ _UNITS = _CURRENCIES | {
     for size, names in units.items()
     for name in names.split()
 }
-# Where letter case tells two units apart. A small b may be bits or bytes, so it converts to neither.
+# Where letter case tells two units apart. Mb may be meant as bits, so it does not convert to MB.
 _BY_CASE = {
     "Ft": Unit("Ft", frozenset(["HUF"]), is_money=True),
     "mW": Unit("mW", frozenset(["power"]), Fraction(1, 1000)),
