@@ -12,6 +12,7 @@ from setuptools import Extension, setup
 
 SOURCE = Path("src")
 KERNEL = SOURCE / "knapcore" / "_kernel"
+PUBLIC_HEADERS = SOURCE / "knapcore" / "include"
 CHECKED = os.environ.get("KNAPCORE_CHECKED") == "1"
 
 LEVEL = ["-O1", "-g1"] if CHECKED else ["-O3", "-g0"]
@@ -25,6 +26,7 @@ if not CHECKED:
 def header_folders(module: Path) -> list[str]:
     """Where a module looks for headers: its own folder, those above it, and the kernel."""
     own = [folder for folder in module.parents if SOURCE in folder.parents]
+    own += [PUBLIC_HEADERS] if module.stem == "lowlevel" else []
     return [folder.as_posix() for folder in dict.fromkeys([*own, KERNEL])]
 
 

@@ -1,0 +1,1 @@
+"""What lies behind `knapcore.lowlevel`: raw arrays to the single solver, with no Python."""
