@@ -31,6 +31,7 @@ cdef struct Context:
     Halt halt
     bint must_finish  # any answer needs the present step, so only an exception cuts it short
     int64_t work  # in steps of a few nanoseconds; budgets count it, so that runs repeat
+    int64_t work_limit  # halts the search as the time limit does, but at the same point every run
     int64_t next_poll
     double began
     double time_limit

@@ -2,6 +2,7 @@
 
 from cpython.time cimport perf_counter
 from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.incumbent cimport new_incumbent, raise_value
 from knapcore._kernel.memory cimport open_memory
@@ -32,7 +33,7 @@ cdef void open_context(
     reserve_passes(context, items)
     context.halt, context.must_finish = RUNNING, True
     context.work, context.next_poll = 0, WORK_PER_POLL
-    context.next_visit = SECONDS_PER_VISIT
+    context.work_limit, context.next_visit = INT64_MAX, SECONDS_PER_VISIT
     context.reports, context.hook, context.owner, context.stop = False, NULL, NULL, NULL
 
 
@@ -43,6 +44,8 @@ cdef void poll(Context* context) noexcept nogil:
         if context.stop != NULL and read_flag(context.stop):
             context.halt = STOPPED
         elif elapsed + seconds_to_unwind(&context.memory) >= context.time_limit:
+            context.halt = TIME_LIMIT
+        elif context.work >= context.work_limit:
             context.halt = TIME_LIMIT
     if elapsed >= context.next_visit and context.halt != RAISED:
         visit(context)
