@@ -13,7 +13,6 @@ import numpy as np
 from knapcore._model.form import Form, positive_form
 from knapcore._model.model import Model
 from knapcore._model.signs import find_base, find_moves
-from knapcore._types.aliases import Counts
 from knapcore._types.errors import InfeasibleError
 
 _EDGE = 2**62
@@ -31,10 +30,8 @@ def can_split(model: Model) -> bool:
     )
 
 
-def split(
-    model: Model, fixed: Counts, moves_left: int = _MOST_MOVES
-) -> Iterator[tuple[Form, Counts]]:
-    """Yield forms that between them hold every solution, each with the counts it leaves out."""
+def split(model: Model, moves_left: int = _MOST_MOVES) -> Iterator[Form]:
+    """Yield forms of parts of the model, which between them hold every solution."""
     moves = find_moves(model, find_base(model))
     copies = np.where(moves < 0, -moves, model.copies)
     items = np.flatnonzero(moves).tolist()
@@ -45,7 +42,7 @@ def split(
             moved, fewer = staying.copy(), copies.copy()
             moved[item], fewer[item] = moves[item] > 0, copies[item] - 1
             with suppress(InfeasibleError):  # The move does not fit.
-                yield from split(model.part(moved, fewer), fixed + moved, moves_left - 1)
+                yield from split(model.part(moved, fewer), moves_left - 1)
             staying[item], copies[item] = max(-moves[item], 0), 0
         try:
             form = positive_form(model.part(staying, copies))
@@ -53,5 +50,5 @@ def split(
             if moves_left == 0:
                 raise
         else:
-            yield form, fixed + staying
+            yield form
             return

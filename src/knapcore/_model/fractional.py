@@ -59,7 +59,7 @@ def break_solution(model: Model) -> BreakSolution:
 def fractional_bound(model: Model) -> int:
     """Return the numerator of the fractional optimum, rounded up."""
     whole = break_solution(model)
-    value = model.values.total(whole.counts)
+    value = model.fixed_value + model.values.total(whole.counts)
     if whole.break_item is not None:
         value += _room(model, whole.counts) * _ratio(model, whole.break_item)
     return math.ceil(value)
@@ -72,16 +72,17 @@ def relaxation(model: Model, whole: BreakSolution) -> Relaxation:
     """
     values, weights = model.values, model.weights
     counts, break_item = whole.counts, whole.break_item
-    total = values.total(counts)
-    amounts = counts.astype(np.float64)
+    total = model.fixed_value + values.total(counts)
+    whole_counts = model.whole_counts(counts)
+    amounts = whole_counts.astype(np.float64)
     if break_item is None:
-        return Relaxation(float(total / values.denominator), amounts, 0.0, None)
+        return Relaxation(float(model.sense * total / values.denominator), amounts, 0.0, None)
     value, weight = values.numerator(break_item), weights.numerator(break_item)
     top, bottom = model.capacity
     part, full = top - weights.total(counts) * bottom, weight * bottom
-    amounts[break_item] = float((int(counts[break_item]) * full + part) / full)
-    optimum = (total * full + value * part) / (full * values.denominator)
-    price = value * weights.denominator / (weight * values.denominator)
+    amounts[break_item] = float((int(whole_counts[break_item]) * full + part) / full)
+    optimum = model.sense * (total * full + value * part) / (full * values.denominator)
+    price = model.sense * model.side * value * weights.denominator / (weight * values.denominator)
     return Relaxation(float(optimum), amounts, float(price), break_item)
 
 

@@ -26,7 +26,7 @@ def trim_base(model: Model, base: Counts) -> None:
 
 def refuse_infeasible(model: Model) -> NoReturn:
     """Say that even the lightest choice does not fit."""
-    if model.sense < 0:
+    if model.side < 0:
         raise InfeasibleError("no choice of items weighs as much as the demand")
     raise InfeasibleError("no choice of items fits: even the lightest weighs too much")
 

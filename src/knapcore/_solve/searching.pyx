@@ -85,6 +85,8 @@ cdef Found _close_gap(Model model, Found found, Limits limits):
         found.bound = min(found.bound, fractional_bound(model))
     if not _rounding_left_a_gap(found, limits) or model.values.digits.max() > 0:
         return found
+    if model.fixed is not None:
+        return found
     # One prohibitive cost makes the step coarse for all. No optimum spends more on an item than
     # this solution costs, and without those copies the step is finer.
     step = decimal_step(math.ceil(-found.value))
@@ -102,9 +104,8 @@ cdef Found _close_gap(Model model, Found found, Limits limits):
 cdef Found _search_cases(Model model, Limits limits):
     cdef Found found, best = None
     whole_bound = fractional_bound(model)
-    for form, fixed in cases.split(model, np.zeros_like(model.values.digits)):
+    for form in cases.split(model):
         found = _search_form(EXACT_METHOD, form, None, limits, whole_bound)
-        found.counts += fixed
         bound = found.bound if best is None else max(best.bound, found.bound)
         if best is None or found.value > best.value:
             best = found
@@ -112,7 +113,6 @@ cdef Found _search_cases(Model model, Limits limits):
         if found.halt != RUNNING:
             best.bound = whole_bound
             break
-    best.weight = model.weights.total(best.counts)
     return best
 
 
@@ -129,7 +129,9 @@ cdef Found _search_until_it_fits(Method method, Form first, start, Limits limits
 
 
 cdef bint _is_overweight(Found found) except -1:
-    return found.form.weights_rounded and found.form.model.room(found.weight) < 0
+    return found.form.weights_rounded and found.form.model.room(
+        found.weight - found.form.model.fixed_weight
+    ) < 0
 
 
 cdef Found _search_again(Method method, Form form, start, Limits limits, Found before):
@@ -147,17 +149,18 @@ cdef Found _search_form(Method method, Form form, start, Limits limits, known_bo
     found.rounded = form.values_rounded or form.weights_rounded
     report = None if limits.callback is None else Reporter(limits, form, known_bound)
     if start is not None:
-        start = form.kernel_counts(start)
+        start = form.kernel_counts(start if model.fixed is None else start - model.fixed)
     cdef double reserve = SECONDS_TO_MAP_A_COUNT * len(model.values.digits)
     search = limits.search(ROUNDED_GAP if found.rounded else 0, form.origin(), report, reserve)
     found.answer = apply_method(method, form.problem, start, search, &found.trace)
     value, weight = found.answer.result.value, found.answer.result.weight
-    found.counts = form.model_counts(found.answer.counts)
+    found.counts = model.whole_counts(form.model_counts(found.answer.counts))
     found.bound, found.halt = form.model_value(found.answer.result.bound), found.answer.result.halt
     found.value = (
         model.values.total(found.counts) if form.values_rounded else form.model_value(value)
     )
-    found.weight = (
-        model.weights.total(found.counts) if form.weights_rounded else form.model_weight(weight)
-    )
+    if form.weights_rounded:
+        found.weight = model.weights.total(found.counts)
+    else:
+        found.weight = model.fixed_weight + form.model_weight(weight)
     return found

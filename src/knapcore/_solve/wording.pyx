@@ -51,7 +51,7 @@ cdef object _from_result(kind, counts, const Result* result, names):
 cdef object _from_found(kind, Model model, Found found, names):
     value = model.shown_value(found.value)
     bound = value if found.bound == found.value else model.shown_bound(found.bound, found.value)
-    weight = model.weights.express(model.sense * found.weight, 0)
+    weight = model.shown_weight(found.weight)
     status = status_of(found.is_proved(), found.halt)
     return _new(kind, found.counts, value, weight, bound, status, found.rounded, names)
 

@@ -23,6 +23,7 @@ INT64_MAX = 2**63 - 1
 EXACT = decimal.Context(decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, clamp=0)
 # Decimal("1e999999999") is short to write, but its integer would take minutes to build.
 EXPONENT_MAX = 5000
+_UNLABELLED = frozenset({type(None), int, float, list, tuple, np.ndarray})
 
 
 def check_number(number: Any, label: str, *, allow_infinite: bool = False) -> Number:
@@ -39,8 +40,8 @@ def check_number(number: Any, label: str, *, allow_infinite: bool = False) -> Nu
         return Fraction(int(number.numerator), int(number.denominator))
     if number is None or number is np.ma.masked or type(number).__name__ == "NAType":
         raise ValueError(f"{label} is missing")
-    if isinstance(number, np.ndarray) and number.ndim == 0:
-        return check_number(number[()], label, allow_infinite=allow_infinite)
+    if _wraps_one_number(number):
+        return check_number(_unwrap_number(number, label), label, allow_infinite=allow_infinite)
     if _is_container(number) and label.endswith("]"):
         raise ValueError(f"{label} is a sequence, but the numbers must be one-dimensional")
     raise TypeError(f"{label} must be a real number, not {type(number).__name__}")
@@ -61,14 +62,16 @@ def check_numbers(source: Any, label: str, *, allow_infinite: bool = False) -> N
             suspects = np.isnan(array) if allow_infinite else ~finite
             for position in np.flatnonzero(suspects)[:1]:
                 check_number(array[position], f"{label}[{position}]", allow_infinite=allow_infinite)
-        return array.astype(array.dtype.newbyteorder("="), copy=False)
+        # Where a long double is no longer than a double, it is still a type of its own.
+        real = np.float32 if array.itemsize == 4 else np.float64
+        return array.astype(real, copy=False).view(real)
     return _check_entries(list(array), label, allow_infinite)
 
 
 def check_copies(copies: Any, n: int) -> int | float | NDArray[Any]:
     """Return one whole number or infinity, or a checked array of `n` of them."""
     if not _is_container(copies):
-        return _check_count(check_number(copies, "copies", allow_infinite=True), "copies")
+        return check_count(check_number(copies, "copies", allow_infinite=True), "copies")
     return check_counts(copies, "copies", n, allow_infinite=True)
 
 
@@ -80,14 +83,46 @@ def check_counts(source: Any, label: str, n: int, *, allow_infinite: bool = Fals
         wrong = array < 0 if array.dtype.kind == "i" else (array < 0) | (array != np.floor(array))
         for position in np.flatnonzero(wrong)[:1]:
             label = f"{label}[{position}]"
-            _check_count(check_number(array[position], label, allow_infinite=True), label)
+            check_count(check_number(array[position], label, allow_infinite=True), label)
         if array.dtype.kind == "i":
             return array
         finite = np.isfinite(array)
         if array.max(initial=0, where=finite) <= 2 ** np.finfo(array.dtype).nmant:
             return array.astype(np.int64 if finite.all() else np.float64, copy=False)
     entries = [check_number(entry, label, allow_infinite=True) for entry in array]
-    return _store([_check_count(entry, f"{label}[{i}]") for i, entry in enumerate(entries)])
+    return _store([check_count(entry, f"{label}[{i}]") for i, entry in enumerate(entries)])
+
+
+def check_count(number: Number, label: str) -> int | float:
+    """Return a checked number as an int that is not negative, or as infinity."""
+    if number < 0:
+        raise ValueError(f"{label} is negative")
+    if number == math.inf:
+        return math.inf
+    exact = shortest_decimal(number) if isinstance(number, float | np.floating) else number
+    if exact != int(exact):
+        raise ValueError(f"{label} must be a whole number, not {number}")
+    return int(exact)
+
+
+def check_same_order(**arguments: object) -> None:
+    """Refuse two pandas arguments that have the same labels in another order.
+
+    Entries pair by position, which would then give one item's value the weight of another. Labels
+    that are unrelated say nothing about the order. All that has no labels is passed over.
+    """
+    seen: dict[str, Any] = {}
+    for label, argument in arguments.items():
+        if type(argument) in _UNLABELLED or (index := _labels_of(argument)) is None:
+            continue
+        for other, other_index in seen.items():
+            if _is_reordered(index, other_index):
+                raise ValueError(
+                    f"{other} and {label} have the same labels in another order, but entries pair "
+                    f"by position: pass {label}.reindex_like({other}) to pair them by label, "
+                    f"or {label}.to_numpy() if the order is meant"
+                )
+        seen[label] = index
 
 
 def check_length(length: int, label: str, n: int) -> None:
@@ -148,21 +183,51 @@ def _check_decimal(number: Decimal, label: str, allow_infinite: bool) -> Number:
     return number
 
 
-def _check_count(number: Number, label: str) -> int | float:
-    if number < 0:
-        raise ValueError(f"{label} is negative")
-    if number == math.inf:
-        return math.inf
-    exact = shortest_decimal(number) if isinstance(number, float | np.floating) else number
-    if exact != int(exact):
-        raise ValueError(f"{label} must be a whole number, not {number}")
-    return int(exact)
-
-
 def _is_container(source: object) -> bool:
-    if isinstance(source, np.ndarray):
-        return source.ndim > 0
-    return isinstance(source, Iterable) and not isinstance(source, str | bytes | bytearray)
+    if getattr(source, "ndim", None) == 0 or isinstance(source, str | bytes | bytearray):
+        return False
+    return isinstance(source, Iterable)
+
+
+def _wraps_one_number(source: object) -> bool:
+    """Whether it is an array or a tensor without dimensions, or a scalar of Arrow."""
+    if isinstance(source, np.generic):
+        return False
+    return hasattr(source, "as_py") or (
+        getattr(source, "ndim", None) == 0 and hasattr(source, "__array__")
+    )
+
+
+def _unwrap_number(source: Any, label: str) -> object:
+    if hasattr(source, "as_py"):
+        number = source.as_py()
+        narrow = {"float": np.float32, "halffloat": np.float16}.get(str(source.type))
+        return number if narrow is None or number is None else narrow(number)
+    if hasattr(source, "unit") or hasattr(source, "units"):
+        raise TypeError(f"{label} has a unit, which would be lost: give plain numbers in one unit")
+    return source[()] if np.ma.isMaskedArray(source) else np.asarray(_on_host(source))[()]
+
+
+def _on_host(source: Any) -> Any:
+    """Take a PyTorch tensor off its graph and its device, where NumPy cannot read it."""
+    return source.detach().cpu() if hasattr(source, "detach") else source
+
+
+def _labels_of(source: object) -> Any:
+    """Return the index of a pandas column or table, or of an xarray with one, or else None."""
+    index = getattr(source, "index", None)
+    if index is None and len(indexes := getattr(source, "indexes", ())) == 1:
+        (index,) = indexes.values()  # type: ignore[union-attr]
+    return index if hasattr(index, "nlevels") else None
+
+
+def _is_reordered(index: Any, other: Any) -> bool:
+    if len(index) != len(other) or index.nlevels != other.nlevels or index.equals(other):
+        return False
+    if not (index.isin(other).all() and other.isin(index).all()):
+        return False
+    # `equals` also tells apart the same labels in two types, such as int64 and Int64.
+    return not index.astype(object).equals(other.astype(object))
 
 
 def _holds_pairs(source: Any) -> bool:
@@ -173,10 +238,10 @@ def _holds_pairs(source: Any) -> bool:
 
 
 def _to_array(source: Any, label: str) -> NDArray[Any]:
-    """Unwrap an array or a pandas or Polars column, which must have no missing entry."""
+    """Unwrap an array, a tensor or a table's column, which must have no missing entry."""
     dimensions = len(getattr(source, "shape", (0,)))
     if dimensions != 1:
-        raise ValueError(f"{label} must be one-dimensional, not of shape {source.shape}")
+        raise ValueError(f"{label} must be one-dimensional, not of shape {tuple(source.shape)}")
     if type(source) is np.ndarray:
         return source
     for position in np.flatnonzero(missing_entries(source))[:1]:
@@ -184,7 +249,10 @@ def _to_array(source: Any, label: str) -> NDArray[Any]:
     dtype = getattr(source, "dtype", None)
     if str(dtype) in ("Int128", "UInt128"):  # Polars has no NumPy form for these.
         return np.array(source.to_list(), dtype=object)
-    return np.asarray(source, dtype=getattr(dtype, "numpy_dtype", None))
+    array = np.asarray(_on_host(source), dtype=getattr(dtype, "numpy_dtype", None))
+    if array.ndim != 1:  # A Polars column of structs or arrays claims to have one dimension.
+        raise ValueError(f"{label} must be one-dimensional, but its entries are of type {dtype}")
+    return array
 
 
 def _check_entries(entries: list[Any], label: str, allow_infinite: bool) -> NDArray[Any]:
