@@ -67,11 +67,11 @@ _MEASURES = {
 _DOLLARS = "USD CAD AUD NZD SGD HKD MXN"
 # Each spelling, with the currencies that it may stand for.
 _SIGNS = {
-    **{"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "zł": "PLN", "Kč": "CZK"},
-    **{"$": _DOLLARS, "dollars": _DOLLARS, "US$": "USD", "C$": "CAD", "CA$": "CAD", "A$": "AUD"},
-    **{"AU$": "AUD", "NZ$": "NZD", "S$": "SGD", "HK$": "HKD", "R$": "BRL", "₹": "INR", "₩": "KRW"},
-    **{"¥": "JPY CNY", "円": "JPY", "元": "CNY", "kr": "SEK NOK DKK", "₽": "RUB", "руб": "RUB"},
-    **{"CHF": "CHF", "HUF": "HUF", "RON": "RON", "ZAR": "ZAR", "₺": "TRY", "₴": "UAH"},
+    "€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "zł": "PLN", "Kč": "CZK",
+    "$": _DOLLARS, "dollars": _DOLLARS, "US$": "USD", "C$": "CAD", "CA$": "CAD", "A$": "AUD",
+    "AU$": "AUD", "NZ$": "NZD", "S$": "SGD", "HK$": "HKD", "R$": "BRL", "₹": "INR", "₩": "KRW",
+    "¥": "JPY CNY", "円": "JPY", "元": "CNY", "kr": "SEK NOK DKK", "₽": "RUB", "руб": "RUB",
+    "CHF": "CHF", "HUF": "HUF", "RON": "RON", "ZAR": "ZAR", "₺": "TRY", "₴": "UAH",
 }
 _CURRENCIES = {
     name.casefold(): Unit(name, frozenset(codes.split()), is_money=True)

@@ -1,0 +1,1 @@
+"""The general solver: any mixture of rows, count limits and groups. See docs/solver-rows.md."""

@@ -1,0 +1,80 @@
+"""Finds solutions early, by searching only the items whose change loses least."""
+
+from libc.stdint cimport uint8_t
+from libc.string cimport memcpy, memset
+
+from knapcore._kernel.context cimport RUNNING, Context, need, spend
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.ordering cimport Keyed, select
+from knapcore._rows.basis cimport jitter
+from knapcore._rows.pricing cimport absolute, approximately
+from knapcore._rows.programme cimport AT_BOUND, copy_marked, mark_needed, new_programme, span
+from knapcore._rows.tree cimport Tree, plant, search_tree
+
+
+cdef Index search_cores(
+    Goal* goal, const Programme* programme, Index size, int64_t work, Index least_to_copy
+) noexcept nogil:
+    """Searches ever larger cores of a priced programme. Gives the size to go on with next time.
+
+    It stops short of half the open items, as the whole tree then serves as well.
+    """
+    cdef Context* context = goal.context
+    cdef Mark start = mark(&context.memory)
+    cdef Keyed* ranked = <Keyed*>need(context, programme.columns * sizeof(Keyed))
+    cdef Index items = 0 if ranked == NULL else list_losses(context, programme, ranked)
+    cdef int64_t until
+    cdef bint finished = True
+    until = context.work + work
+    while finished and 2 * size <= items and context.halt == RUNNING:
+        work = context.work
+        select(context, ranked, 0, size, items)
+        until += context.work - work
+        finished = search_core(goal, programme, ranked, size, until - context.work, least_to_copy)
+        size += (size + 1) // 2 if finished else size // 8
+    release(&context.memory, start)
+    return size
+
+
+cdef Index list_losses(Context* context, const Programme* programme, Keyed* ranked) noexcept nogil:
+    """Lists the open items that are at a bound, keyed by loss. Ties are in no regular order."""
+    cdef Index j, items = 0
+    cdef double loss
+    for j in range(programme.rows, programme.columns):
+        if programme.role[j] == AT_BOUND and span(programme, j) != 0:
+            loss = approximately(absolute(programme.reduced[j])) + jitter(programme.origin[j])
+            # Positive doubles are in the order of their bits.
+            memcpy(&ranked[items].key, &loss, sizeof(double))
+            ranked[items].position = j
+            items += 1
+    spend(context, programme.columns)
+    return items
+
+
+cdef bint search_core(
+    Goal* goal,
+    const Programme* programme,
+    const Keyed* ranked,
+    Index size,
+    int64_t work,
+    Index least_to_copy,
+) noexcept nogil:
+    cdef Context* context = goal.context
+    cdef Mark start = mark(&context.memory)
+    cdef uint8_t* kept = <uint8_t*>need(context, programme.columns)
+    cdef Programme* core = NULL
+    cdef bint finished = False
+    cdef Index k, items
+    cdef Tree tree
+    if context.halt == RUNNING:
+        memset(kept, 0, programme.columns)
+        for k in range(size):
+            kept[ranked[k].position] = True
+        items = mark_needed(programme, kept)
+        core = new_programme(context, programme.rows, items, min(items, programme.groups))
+    if core != NULL:
+        copy_marked(context, programme, kept, core)
+        plant(goal, &tree, core, least_to_copy)
+        finished = search_tree(goal, &tree, work)
+    release(&context.memory, start)
+    return finished

@@ -1,0 +1,135 @@
+"""The general solver's course: presolve, then rounds in which each search has a growing turn."""
+
+from libc.stdint cimport int64_t
+
+from knapcore._kernel.context cimport RUNNING, need, record
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.result cimport result_of
+from knapcore._kernel.types cimport Index, Value, capped_product
+from knapcore._rows.budgets cimport Budgets, usual_budgets
+from knapcore._rows.cores cimport search_cores
+from knapcore._rows.node cimport CLOSED, HALTED, Goal, Verdict, examine, raise_wanted
+from knapcore._rows.presolve cimport Translation, translate, write_counts
+from knapcore._rows.pricing cimport bound_above, whole_bound
+from knapcore._rows.programme cimport Programme, unfixed_part
+from knapcore._rows.tightening cimport tighten_by_loss, tighten_by_rules
+from knapcore._rows.tree cimport Tree, plant, search_tree, tree_bound
+
+
+cdef enum:
+    TURN_GROWTH = 3
+    LONGEST_TURN = 1 << 30
+
+
+cdef Result solve_rows(
+    Context* context,
+    Incumbent* incumbent,
+    const RuledKnapsack* problem,
+    Count* counts,
+    const void* budgets,
+) noexcept nogil:
+    """A `RuledSolver` that takes every problem."""
+    cdef Budgets allowed = usual_budgets() if budgets == NULL else (<const Budgets*>budgets)[0]
+    cdef Mark start = mark(&context.memory)
+    cdef Goal goal = Goal(context, incumbent, 1, 0, NULL, False)
+    cdef Translation translation
+    offer_nothing(context, incumbent, problem, counts)
+    if incumbent.bound <= incumbent.to_beat:
+        return result_of(context, incumbent)
+    translation = translate(context, problem, True, allowed.most_group_work)
+    if translation.programme != NULL:
+        goal.step, goal.wanted = translation.step, translation.least_value
+        goal.best = <Count*>need(context, translation.programme.columns * sizeof(Count))
+        raise_wanted(&goal)
+        lower_bound_to(&goal, translation.most_value)
+        if goal.best != NULL and search(&goal, translation.programme, &allowed):
+            close(incumbent)
+    elif context.halt == RUNNING:
+        close(incumbent)
+    if goal.found:
+        write_counts(context, problem, &translation, goal.best, counts)
+    release(&context.memory, start)
+    return result_of(context, incumbent)
+
+
+cdef void offer_nothing(
+    Context* context, Incumbent* incumbent, const RuledKnapsack* problem, Count* counts
+) noexcept nogil:
+    """Records the empty choice if it meets the rules, so that no limit can leave no answer."""
+    cdef Index i
+    if incumbent.to_beat >= 0 or problem.min_count > 0 or problem.max_count < 0:
+        return
+    for i in range(problem.row_count):
+        if not problem.rows[i].demand <= 0 <= problem.rows[i].capacity:
+            return
+    for i in range(problem.group_count):
+        if not problem.min_per_group[i] <= 0 <= problem.max_per_group[i]:
+            return
+    for i in range(problem.n):
+        counts[i] = 0
+    record(context, incumbent, 0)
+
+
+cdef inline void close(Incumbent* incumbent) noexcept nogil:
+    incumbent.bound = min(incumbent.bound, incumbent.to_beat)
+
+
+cdef void lower_bound_to(Goal* goal, Value bound) noexcept nogil:
+    """Notes that no wanted solution is worth more than `bound` steps."""
+    cdef Incumbent* incumbent = goal.incumbent
+    if bound < goal.wanted:
+        close(incumbent)
+    else:
+        incumbent.bound = min(incumbent.bound, capped_product(bound, goal.step))
+
+
+cdef inline bint is_over(const Goal* goal) noexcept nogil:
+    return goal.context.halt != RUNNING or goal.incumbent.bound <= goal.incumbent.to_beat
+
+
+cdef Programme* narrow_root(Goal* goal, Programme* root, const Budgets* budgets) noexcept nogil:
+    """Bounds the root and fixes what the incumbent allows. Gives it priced, or NULL at the end."""
+    cdef Verdict verdict
+    cdef Index items, unfixed
+    while root != NULL and not is_over(goal):
+        verdict = examine(goal, root, True)
+        if verdict == CLOSED:
+            close(goal.incumbent)
+        if verdict == CLOSED or verdict == HALTED:
+            break
+        lower_bound_to(goal, whole_bound(root))
+        items = root.columns - root.rows
+        unfixed = tighten_by_loss(goal.context, root, NULL, bound_above(root, goal.wanted))
+        if items < budgets.least_to_copy or 2 * (unfixed + 2 * root.rows) >= items:
+            return NULL if is_over(goal) else root
+        root = unfixed_part(goal.context, root)
+        if root != NULL and 2 * (root.columns - root.rows) > items:
+            return root if examine(goal, root, True) != CLOSED and not is_over(goal) else NULL
+    return NULL
+
+
+cdef bint search(Goal* goal, Programme* root, const Budgets* budgets) noexcept nogil:
+    """True if it has shown that nothing wanted is left."""
+    cdef Context* context = goal.context
+    cdef int64_t turn = budgets.first_turn
+    cdef Index core = budgets.first_core
+    cdef Programme* copy = NULL
+    cdef Tree tree
+    if not tighten_by_rules(context, root, NULL):
+        return True
+    while True:
+        root = narrow_root(goal, root, budgets)
+        if root != NULL and core:
+            core = search_cores(goal, root, core, turn, budgets.least_to_copy)
+            root = narrow_root(goal, root, budgets)
+        if root == NULL:
+            return context.halt == RUNNING
+        if copy == NULL:
+            copy = unfixed_part(context, root)
+            if copy == NULL:
+                return False
+            plant(goal, &tree, copy, budgets.least_to_copy)
+        if search_tree(goal, &tree, turn):
+            return True
+        lower_bound_to(goal, tree_bound(&tree))
+        turn = min(turn * TURN_GROWTH, LONGEST_TURN)

@@ -1,0 +1,129 @@
+"""Small problems with every mixture of rules, and their optima by enumeration."""
+
+import itertools
+import math
+import random
+from dataclasses import dataclass
+
+from knapcore._kernel.ruled_problem import RuledProblem
+from knapcore._kernel.search import Search
+from knapcore._rows import probe
+
+
+@dataclass
+class Case:
+    values: list
+    rows: list
+    copies: list
+    min_count: int = 0
+    max_count: int | None = None
+    groups: tuple | None = None
+
+    def problem(self):
+        return RuledProblem(
+            self.values, self.rows, self.copies, self.min_count, self.max_count, self.groups
+        )
+
+    def allows(self, counts):
+        sums = [(dot(weights, counts), least, most) for weights, least, most in self.rows]
+        sums.append((sum(counts), self.min_count, self.max_count))
+        if self.groups is not None:
+            group_of, fewest, most = self.groups
+            totals = [0] * (len(fewest) + 1)
+            for group, count in zip(group_of, counts, strict=True):
+                totals[group] += count
+            sums += zip(totals[:-1], fewest, most, strict=True)
+        return all(0 <= x <= most for x, most in zip(counts, self.copies, strict=True)) and all(
+            (least is None or least <= total) and (most is None or total <= most)
+            for total, least, most in sums
+        )
+
+    def optimum(self):
+        choices = itertools.product(*(range(most + 1) for most in self.copies))
+        ranked = sorted(choices, key=lambda counts: -dot(self.values, counts))
+        return next((dot(self.values, counts) for counts in ranked if self.allows(counts)), None)
+
+
+def dot(numbers, counts):
+    return sum(map(int.__mul__, numbers, counts))
+
+
+def new_search(time_limit=math.inf, memory_limit=1 << 30, gap=0.0, report=None):
+    return Search(time_limit, memory_limit, gap, 0.0, report, None)
+
+
+def solve(case, start=None, search=None, **budgets):
+    """The answer, after a check that its counts meet the rules and have its value."""
+    answer = probe.solve(case.problem(), start, search or new_search(), **budgets)
+    if answer.value is not None:
+        counts = answer.counts.tolist()
+        assert case.allows(counts), case
+        assert dot(case.values, counts) == answer.value, case
+    return answer
+
+
+def numbers(rng, n):
+    """A row of one of the kinds that floating point finds easy, or hopeless."""
+    huge = rng.choice([10**15, 10**16, 2**55])
+    draw = rng.choice(
+        [
+            lambda: rng.randint(0, 3),
+            lambda: rng.randint(1, 30),
+            lambda: rng.randint(1, 1000),
+            lambda: rng.randint(-20, 20),
+            lambda: 6 * rng.randint(-3, 9),
+            lambda: huge + rng.randint(-2, 2),
+            lambda: rng.randint(-1, 1) * huge + rng.randint(-1, 1),
+            lambda: rng.choice([1, 2, 2**50]),
+            lambda: rng.randint(1, huge),
+        ]
+    )
+    return [draw() for _ in range(n)]
+
+
+def limits(rng, total, spread):
+    """Limits of any kind near a total, which they mostly allow."""
+    below, above = (rng.choice([0, 0, 1, -1, spread, spread, spread // 3]) for _ in range(2))
+    least, most = sorted([total - below, total + above])
+    return rng.choice([(None, most), (None, most), (least, None), (least, most), (total, total)])
+
+
+def random_case(seed, most_choices=600):
+    rng = random.Random(seed)
+    copies = []
+    for _ in range(rng.choice([0, 2, 5, 8, 12, 12, 12, 16])):
+        most = rng.choice([1, 1, 1, 1, 1, 1, 0, 2, 5])
+        if math.prod(c + 1 for c in copies) * (most + 1) <= most_choices:
+            copies.append(most)
+    n = len(copies)
+    hidden = [rng.randint(0, most) for most in copies]
+    rows = []
+    for _ in range(rng.choice([0, 1, 1, 2, 2, 2, 3, 3, 5, 9])):
+        weights = numbers(rng, n)
+        if rows and rng.random() < 0.2:
+            sign, nudge = rng.choice([1, -1]), rng.choice([0, 0, 1])
+            weights = [sign * w + rng.randint(0, nudge) for w in rng.choice(rows)[0]]
+        rows.append((weights, *limits(rng, dot(weights, hidden), max([1, *map(abs, weights)]))))
+    case = Case(numbers(rng, n), rows, copies)
+    if rows and rng.random() < 0.3:
+        case.values = [w + rng.choice([0, 0, 5]) for w in rows[0][0]]
+    if rng.random() < 0.3:
+        least, most = limits(rng, sum(hidden), 2)
+        case.min_count, case.max_count = max(least or 0, 0), most and max(most, 0)
+    if rng.random() < 0.5:
+        case.groups = random_groups(rng, hidden)
+    return case
+
+
+def random_groups(rng, hidden):
+    count = rng.randint(1, 5)
+    group_of = [rng.randrange(rng.choice([-1, 0, 0]), count) for _ in hidden]
+    fewest, most = [], []
+    for group in range(count):
+        total = sum(x for x, g in zip(hidden, group_of, strict=True) if g == group)
+        low, high = rng.choice(
+            [(0, 1), (min(total, 1), 1), (total, total), (0, total), (total, 2**63 - 1)]
+        )
+        fewest.append(low)
+        most.append(high)
+    return group_of, fewest, most
