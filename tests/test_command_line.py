@@ -1,6 +1,7 @@
 """The command line, called within this process."""
 
 import csv
+import errno
 import io
 import json
 import math
@@ -174,6 +175,29 @@ def test_what_is_assumed_or_left_out_is_noted(run):
         "knapcore: note: --capacity '250.000' is read as 250\n"
         "knapcore: note: kit.csv: left out as a total: line 5\n"
     )
+
+
+def test_a_pattern_is_expanded_where_the_shell_left_it(run):
+    write("[b].txt", "1 5\n2 1\n")
+    write("a.txt", "1 5\n1 1\n")
+    assert [
+        json.loads(line)["value"] for line in run("solve", "*.txt", "--json").out.splitlines()
+    ] == [2, 1]
+    assert json.loads(run("solve", "[b].t?t", "--json").out)["value"] == 2
+    assert "no file matches" in run("solve", "*.tsv", status=2).err
+    assert "overwrite" in run("solve", "k*.csv", "--output", "kit.csv", status=2).err
+
+
+@pytest.mark.parametrize(("is_windows", "status"), [(True, 141), (False, 2)])
+def test_windows_reports_a_closed_pipe_as_an_invalid_argument(monkeypatch, is_windows, status):
+    class Closed(io.StringIO):
+        def write(self, text):
+            if text:
+                raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr("knapcore._cli.failures._IS_WINDOWS", is_windows)
+    monkeypatch.setattr(sys, "stdout", Closed())
+    assert main(SOLVE) == status
 
 
 def test_version(run):

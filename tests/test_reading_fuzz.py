@@ -12,12 +12,19 @@ from collections import Counter
 from decimal import Decimal
 
 import numpy as np
+import pytest
 
 from knapcore import Problem, read, read_all
+from knapcore._files.affixes import affixed_numbers
+from knapcore._files.cells import Cells, joined
 from knapcore._files.digits import Mark, bare_numbers, faithful_floats
 from knapcore._files.notation import parse_number
+from knapcore._files.parsed import ParsedColumn
 from test_instance_files import SAMPLES
+from test_layouts import BUDGET, LAYOUTS
 from test_tables import CLEAN, SEMICOLONS
+
+pytestmark = pytest.mark.filterwarnings("ignore::knapcore.InputWarning")
 
 EFFORT = int(os.environ.get("KNAPCORE_FUZZ", "1"))
 PIECES = [
@@ -30,7 +37,9 @@ PIECES = [
 def damaged_file(rng):
     if rng.random() < 0.1:
         return rng.choice([rng.randbytes(rng.randrange(60)), b"".join(rng.choices(PIECES, k=9))])
-    data = rng.choice([*SAMPLES.values(), CLEAN, CLEAN, SEMICOLONS]).encode()
+    data = rng.choice(
+        [*SAMPLES.values(), CLEAN, CLEAN, SEMICOLONS, *LAYOUTS.values(), BUDGET]
+    ).encode()
     for _ in range(rng.randint(1, 3)):
         at, removed = rng.randint(0, len(data)), rng.choice([0, 0, 0, 1, 1, 2, 99])
         data = data[:at] + rng.choice(PIECES) + data[at + removed :]
@@ -43,6 +52,7 @@ def test_any_bytes_give_problems_or_a_message_of_one_line():
         data = damaged_file(rng)
         format = rng.choice(["csv", "tsv", *SAMPLES]) if rng.random() < 0.2 else None
         options = {"format": format, "decimal": rng.choice([None, None, ".", ","])}
+        options |= rng.choice([{}, {}, {"value": "B", "weight": "C"}, {"weight": "A", "copies": 2}])
         try:
             outcomes.update(map(type, read_all(io.BytesIO(data), capacity=5, **options)))
         except ValueError as error:
@@ -65,8 +75,34 @@ def test_the_compiled_parser_agrees_with_the_general_one():
         (mantissa,), (places,), (mark,) = bare_numbers(text.encode(), spans)
         marks.add(mark)
         if mark != Mark.DECLINED:
-            assert parse_number(text) == (Decimal(f"{mantissa}e-{places}"), mark, ""), text
+            assert parse_number(text) == (Decimal(f"{mantissa}e-{places}"), mark, None), text
     assert marks == set(Mark)
+
+
+def test_the_compiled_parser_of_affixes_agrees_with_the_general_one():
+    rng, taken = random.Random(4), Counter()
+    before = ["", "", "$", "-€", "€ -", "kr.", "(", "$(", "EUR ", "+", "\u2212", "B", "０", "."]
+    after = ["", "", " kg", "g", ")", "\u00a0€", " m3", "e2", "e0", ".", " ", "m", "%", "２"]
+    for _ in range(3000 * EFFORT):
+        mark = rng.choice([",", ".", " ", "'", "\u00a0", "\u202f", "’"])
+        runs = ["".join(rng.choices("0123", k=rng.choice([1, 2, 3, 3, 3, 4]))) for _ in range(7)]
+        body = mark.join(runs[: rng.choice([0, 1, 2, 2, 3, 6])]) + rng.choice(
+            ["", "", ".5", ",250"]
+        )
+        text = rng.choice(before) + body + rng.choice(after)
+        cells = Cells("", *joined([b'"%b"' % text.encode()]), np.ones(1, np.int32))
+        try:
+            expected = parse_number(text)
+        except ValueError:
+            with pytest.raises(ValueError, match="is not a number"):
+                ParsedColumn(cells)
+            continue
+        column = ParsedColumn(cells)
+        found = Decimal(str(column.finite()[0])), column.marks[0], (column.units or [None])[0]
+        assert found == expected, text
+        arrays = bare_numbers(cells.data, cells.spans)
+        taken[expected.mark] += affixed_numbers(cells.data, cells.spans, *arrays)[0].any()
+    assert set(+taken) == set(Mark) - {Mark.DECLINED}
 
 
 def test_a_decimal_becomes_a_float_only_if_that_prints_as_it():

@@ -13,6 +13,9 @@ import pytest
 from knapcore import Problem, read, solve
 from knapcore._files import limits
 
+# test_notes.py says which files get a warning.
+pytestmark = pytest.mark.filterwarnings("ignore::knapcore.InputWarning")
+
 CLEAN = "name,value,weight,copies\nCafé stove,1250.5,3.25,1\nTent,12000,1100,2\nRope,30,2.5,1\n"
 PROBLEM = Problem(
     [1250.5, 12000, 30], [3.25, 1100, 2.5], 9, [1, 2, 1], names=["Café stove", "Tent", "Rope"]
@@ -154,7 +157,7 @@ def test_marks_and_units_that_disagree_are_refused():
     refused("value;weight\n1;2,5\n1;3.5\n", "line 3", "another decimal mark than '2,5'")
     refused("value;weight\n1;2,5\n", "line 2", "decimal mark '.'", decimal=".")
     refused("value;weight\n$1;2\n€1;3\n", "line 3", "is not in $")
-    refused("value;weight\n1;2 kg\n1;300 g\n", "line 3", "is not in kg")
+    refused("value;weight\n1;2 kg\n1;300 ml\n", "line 3", "is not in kg")
 
 
 def test_decimals_become_floats_only_where_that_loses_nothing():

@@ -6,14 +6,18 @@ import random
 import re
 import struct
 import sys
+import warnings
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from knapcore import Problem, read, read_all
+from knapcore import InputWarning, Problem, read, read_all
 from knapcore._files import limits
 
 openpyxl = pytest.importorskip("openpyxl")
+
+pytestmark = pytest.mark.filterwarnings("ignore::knapcore.InputWarning")
 
 ROWS = [["name", "value", "weight"], ["Tent", 12, 1.125], [2024, 3.5, 2]]
 PROBLEM = Problem([12, 3.5], [1.125, 2], 9, names=["Tent", "2024"])
@@ -78,6 +82,106 @@ def test_a_formula_counts_by_its_saved_result():
         return xml
 
     assert parse(edited(data, computed)) == PROBLEM
+
+
+def scripted(rows, results=None, display=None):
+    """As XlsxWriter saves formulas: with the given results or else 0, and a call to recalculate."""
+    data = workbook(Kit=rows)
+    saved = iter(results or [0] * 99)
+    data = edited(
+        data, lambda xml: re.sub(rb"<v ?/>|<v></v>", lambda _: b"<v>%d</v>" % next(saved), xml)
+    )
+    return edited(
+        data, lambda xml: re.sub(rb"<calcPr .*?>", display or ASKS, xml), "xl/workbook.xml"
+    )
+
+
+ASKS = b'<calcPr fullCalcOnLoad="1"/>'
+FORMULAS = [ROWS[0], ["Tent", 60, "=2*5"], ["Air", 1, "=5-5"]]
+
+
+def test_zeros_that_stand_in_for_results_are_refused():
+    with pytest.raises(ValueError, match=r"cell C2 .* never computed.*recalculate"):
+        parse(scripted(FORMULAS))
+    array = openpyxl.worksheet.formula.ArrayFormula("B2:C3", "=X1:Y2")
+    with pytest.raises(ValueError, match=r"cell C2 .* never computed"):
+        parse(scripted([["name", "x", "weight", "value"], ["a", array, 0, 1], ["b", 0, 0, 2]]))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_real_result_of_zero_is_read():
+    assert parse(scripted(FORMULAS, [0, 0], b"<calcPr/>")).weights.tolist() == [0, 0]
+    with pytest.warns(InputWarning, match="cell C3 .* is read as 0"):
+        assert parse(scripted(FORMULAS, [10, 0])).weights.tolist() == [10, 0]
+    with pytest.warns(InputWarning, match="may be out of date"):
+        parse(scripted(FORMULAS, [10, 0], b'<calcPr calcMode="manual" calcOnSave="0"/>'))
+
+
+def test_formulas_that_are_not_read_need_no_results():
+    rows = [["no.", *ROWS[0]], *(["=ROW()", *row] for row in ROWS[1:]), ["", "Total", "=1", "=2"]]
+    assert (
+        parse(scripted(rows), totals="skip") == parse(workbook(Kit=rows), totals="skip") == PROBLEM
+    )
+
+
+def test_escaped_line_breaks_are_decoded():
+    rows = [["name", "value", "Weight_x000D_\n(kg)"], ["Big_x000D_\ntent", 1, 2]]
+    assert read(io.BytesIO(workbook(Kit=rows)), capacity="9000 g") == Problem(
+        [1], [2], 9, names=["Big\ntent"]
+    )
+
+
+def displayed(*formats):
+    book = openpyxl.Workbook()
+    book.active.append(["value", "weight"])
+    for row, display in enumerate(formats, 2):
+        book.active.append([1, 1.5])
+        book.active.cell(row, 2).number_format = display
+    book.save(file := io.BytesIO())
+    return io.BytesIO(file.getvalue())
+
+
+def test_a_display_format_gives_its_unit():
+    grams = read(displayed('0.0 "kg"', r"0\ \g"), capacity="2 kg")
+    assert (grams.weights.tolist(), grams.capacity) == ([1500, 1.5], 2000)
+    with pytest.raises(ValueError, match=r"row 3.*is not in €"):
+        read(displayed("#,##0.00 [$€-407]", "[$£-809]#,##0.00"), capacity=1)
+    for says_nothing in ('0.0, "kg"', '"$"#,##0_);("$"#,##0)'):
+        with pytest.warns(InputWarning, match="names no unit"):
+            read(displayed(says_nothing), capacity="5 €")
+
+
+def test_a_sheet_without_a_header_is_read_by_letter():
+    rows = [[None, *row] for row in ROWS[1:]]
+    assert parse(workbook(Kit=rows), name="B", value="C", weight="D") == PROBLEM
+    with pytest.raises(ValueError, match="value='C' and the option weight='D'"):
+        parse(workbook(Kit=rows))
+
+
+def test_other_archives_are_named():
+    transitional = b"schemas.openxmlformats.org/officeDocument/2006/"
+    strict = edited(
+        workbook(Kit=ROWS),
+        lambda xml: xml.replace(transitional, b"purl.oclc.org/ooxml/officeDocument/"),
+        "_rels/.rels",
+    )
+    with pytest.raises(ValueError, match="Strict Open XML"):
+        parse(strict)
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("content.xml", "")
+    with pytest.raises(ValueError, match="OpenDocument"):
+        parse(file.getvalue())
+
+
+def test_the_librarys_warnings_are_hidden_and_no_filter_stays_behind():
+    unknown = b'<extLst><ext uri="{0}"/></extLst></worksheet>'
+    data = edited(workbook(Kit=ROWS), lambda xml: xml.replace(b"</worksheet>", unknown))
+    with warnings.catch_warnings(record=True) as shown, ThreadPoolExecutor(4) as pool:
+        warnings.simplefilter("always")
+        before = list(warnings.filters)
+        assert list(pool.map(parse, [data] * 40)) == [PROBLEM] * 40
+        assert warnings.filters == before
+    assert not [each for each in shown if each.category is UserWarning]
 
 
 def test_each_visible_sheet_with_a_table_is_a_problem():

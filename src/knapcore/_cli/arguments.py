@@ -1,6 +1,8 @@
 """The commands and their flags."""
 
+import glob
 import math
+import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
@@ -10,8 +12,9 @@ from typing import Any, NoReturn
 
 from knapcore._cli.questions import QUESTIONS, Question
 from knapcore._cli.terminal import warn
-from knapcore._files.column import excerpt
+from knapcore._files.cells import excerpt
 from knapcore._files.digits import Mark
+from knapcore._files.measures import Amount, parse_amount
 from knapcore._files.notation import parse_number, simplest
 from knapcore._files.request import DECIMAL_MARKS, FORMATS, TOTALS
 from knapcore._generate import KINDS
@@ -45,17 +48,26 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     if strays and (options.command == "generate" or any(re.match("-.", each) for each in strays)):
         commands.choices[options.command].error(f"unrecognised arguments: {' '.join(strays)}")
     if options.command != "generate":
-        options.files += strays
+        options.files = [path for each in (*options.files, *strays) for path in _expanded(each)]
         _finish_question(options)
     return options
+
+
+def _expanded(pattern: str) -> list[str]:
+    """The files that a name such as *.csv stands for, since Windows leaves that to the program."""
+    if os.path.lexists(pattern) or not re.search("[*?]", pattern):
+        return [pattern]
+    return sorted(glob.glob(pattern.replace("[", "[[]"))) or [pattern]
 
 
 def _finish_question(options: Namespace) -> None:
     if options.files.count("-") > 1:
         raise ValueError("standard input can be read only once")
+    marks = dict(options.decimal or ())
+    options.decimal = marks or None
     if options.capacity is not None:
         flag = f"--{QUESTIONS[options.command].amount}"
-        options.capacity = _amount(flag, options.capacity, options.decimal)
+        options.capacity = _amount(flag, options.capacity, marks.get(None))
     for name in _LIMITS_OF_METHODS["exact"]:
         if getattr(options, name) is not None and name not in _LIMITS_OF_METHODS[options.method]:
             flag = f"--{name.replace('_', '-')}"
@@ -92,10 +104,18 @@ def _add_question(parser: ArgumentParser, name: str, question: Question) -> None
     add("--format", choices=FORMATS, help="by default the content decides")
     for part in question.usual:
         flags = ["--cost", "--value"] if (name, part) == ("cover", "value") else [f"--{part}"]
-        add(*flags, dest=part, metavar="HEADER", help=f"the column that holds the {flags[0][2:]}")
+        meaning = f"the header or letter of the column that holds the {flags[0][2:]}"
+        meaning += ", or one number for all items, such as 1 or inf" * (part == "copies")
+        add(*flags, dest=part, metavar="COLUMN", help=meaning)
     add("--sheet", help="a workbook's sheet, by name or by position from 0")
     add("--encoding", help="of text that is not UTF-8, such as cp1250")
-    add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="the decimal mark: . or ,")
+    add(
+        "--decimal",
+        type=_mark,
+        action="append",
+        metavar="[COLUMN=]MARK",
+        help="the decimal mark, . or , for all columns or for one",
+    )
     add("--totals", choices=TOTALS, help="what to do with rows that look like totals")
 
 
@@ -119,16 +139,19 @@ def _add_generate(parser: ArgumentParser) -> None:
     add("--capacity", type=_whole, help="which the tiers are fractions of")
 
 
-def _amount(flag: str, text: str, decimal: str | None) -> int | float | Decimal:
-    try:
-        number, mark, _ = parse_number(text)
-    except ValueError as error:
-        raise ValueError(f"{flag} {excerpt(text)} {error}") from None
-    if mark == Mark.DOUBTFUL_COMMA or (mark == Mark.DOUBTFUL_POINT and decimal == ","):
-        raise ValueError(f"{flag} {excerpt(text)} is ambiguous: write it without that separator")
-    if mark == Mark.DOUBTFUL_POINT and decimal is None and number.as_tuple().digits[-1] == 0:
-        warn(f"note: {flag} {excerpt(text)} is read as {simplest(number)}")  # not as thousands
-    return simplest(number)
+def _amount(flag: str, text: str, decimal: str | None) -> Amount:
+    amount = parse_amount(flag, text, decimal)
+    if not amount.looks_like_thousands:
+        return amount
+    warn(f"note: {amount.label} is read as {amount.number}")  # once, and not for each file
+    return amount._replace(is_doubtful=False)
+
+
+def _mark(text: str) -> tuple[str | None, str]:
+    column, equals, mark = text.rpartition("=")
+    if mark not in DECIMAL_MARKS:
+        raise ArgumentTypeError(f"{excerpt(text)} is not '.' or ',', alone or as in 'Votes=.'")
+    return column if equals else None, mark
 
 
 def _number(text: str) -> Decimal:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from knapcore._cli.arguments import parse_arguments
-from knapcore._cli.failures import EXPECTED, Exit, complain
+from knapcore._cli.failures import EXPECTED, Exit, complain, is_closed_pipe
 from knapcore._cli.generating import run_generate
 from knapcore._cli.solving import run_question
 
@@ -20,10 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return int(_run(arguments))
     except KeyboardInterrupt:
         return int(Exit.INTERRUPTED)
-    except BrokenPipeError:
-        return int(Exit.BROKEN_PIPE)
     except EXPECTED as error:
-        return int(complain(error))
+        return int(Exit.BROKEN_PIPE if is_closed_pipe(error) else complain(error))
     finally:
         _abandon_unwritable_output()
 

@@ -1,6 +1,10 @@
 """Exit statuses, and failures in the command line's words."""
 
+import ast
+import errno
 import re
+import shlex
+import sys
 from enum import IntEnum
 
 from knapcore._cli.terminal import warn
@@ -8,7 +12,10 @@ from knapcore._types.errors import InfeasibleError, UnboundedError
 
 EXPECTED = (ValueError, TypeError, OverflowError, OSError, MemoryError)
 
-_OPTION = re.compile(r"the option (\w+)=(?:'([^']*)')?")
+_TEXT = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""  # as `repr` writes it
+_OPTION = re.compile(rf"the option (\w+)=({_TEXT}|\{{{_TEXT}: {_TEXT}\}}|[0-9]+)?")
+_JOINT = re.compile(r"(?<=') and (?=the option \w+=')")  # so that flags can be pasted together
+_IS_WINDOWS = sys.platform == "win32"
 
 
 class Exit(IntEnum):
@@ -25,12 +32,30 @@ def with_flags(message: str) -> str:
     """The library says "the option decimal=','" where the command line has `--decimal ,`."""
 
     def flag(match: re.Match[str]) -> str:
-        name, choice = match.groups()
-        if choice is None:
-            return f"--{name}"
-        return f"--{name} {choice if choice.isalpha() else repr(choice)}"
+        name = f"--{match[1].replace('_', '-')}"
+        try:
+            choice = ast.literal_eval(match[2] or "")
+        except (SyntaxError, ValueError):  # There is none, or this is a user's own text.
+            return f"{name}{match[2] or ''}"
+        text = "=".join(*choice.items()) if isinstance(choice, dict) else str(choice)
+        return f"{name}{'=' if text.startswith('-') else ' '}{_quoted(text)}"
 
-    return _OPTION.sub(flag, message)
+    return _OPTION.sub(flag, _JOINT.sub(" ", message))
+
+
+def _quoted(text: str) -> str:
+    """The text as the shell takes it. Windows' cmd knows only double quotes."""
+    if re.fullmatch(r"[\w-]+", text):
+        return text
+    if _IS_WINDOWS:
+        return '"{}"'.format(text.replace('"', '""'))
+    return shlex.quote(text) if "'" in text else f"'{text}'"
+
+
+def is_closed_pipe(error: BaseException) -> bool:
+    """Windows reports a write to a pipe that has no reader as an invalid argument."""
+    invalid = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or (_IS_WINDOWS and invalid)
 
 
 def explanation(error: BaseException, label: str = "") -> str:
@@ -39,6 +64,8 @@ def explanation(error: BaseException, label: str = "") -> str:
         message = "there is not enough memory"
     elif isinstance(error, OSError) and error.strerror:
         label, message = error.filename or label, error.strerror
+        if error.errno in (errno.ENOENT, errno.EINVAL) and re.search("[*?]", str(label)):
+            message = "no file matches this pattern"
     return f"{label}: {message}" if label else message
 
 

@@ -28,6 +28,7 @@ class Job:
     alone: bool
     future: Future[Answer] = field(default_factory=Future)
     progress: Progress | None = None
+    warnings: list[Warning] = field(default_factory=list)  # printed with the answer
 
     def run(self, options: Namespace, stop: StopFlag, *, watched: bool) -> Answer:
         assert self.loaded is not None
@@ -35,6 +36,7 @@ class Job:
         memory = DEFAULT_MEMORY_LIMIT if options.memory_limit is None else options.memory_limit
         watch = self._watch if watched else None
         limits = Limits(options.time_limit, memory, options.gap, watch, stop)
+        limits.warnings = self.warnings
         rest = (problem.weights, problem.capacity, problem.copies, None, limits)
         if options.command == "subset-sum":
             solution = run.subset_sum(*rest)
@@ -43,10 +45,27 @@ class Job:
             solution = call(problem.values, *rest)
         solution = replace(solution, _item_names=problem.names)
         question = QUESTIONS[options.command]
-        return Answer(self.label, question, problem, self.loaded.headers, solution)
+        return Answer(
+            self.label,
+            question,
+            problem,
+            self.loaded.headers,
+            solution,
+            _units(self.loaded, options),
+        )
 
     def _watch(self, progress: Progress) -> None:
         self.progress = progress
+
+
+def _units(loaded: Loaded, options: Namespace) -> dict[str, str]:
+    """The units that the report must name, since the user wrote others or several."""
+    given = getattr(options.capacity, "unit", None)
+    return {
+        part: measure.unit.name
+        for part, measure in loaded.measures.items()
+        if measure.unit and (measure.is_arbitrary or (given and part == "weight"))
+    }
 
 
 def read_jobs(options: Namespace) -> Iterator[Job]:
@@ -70,6 +89,7 @@ def read_jobs(options: Namespace) -> Iterator[Job]:
                 Job(f"{name}: {each.title}" if len(loaded) > 1 else name, each, alone)
                 for each in loaded
             ]
-        for note in notes:
+            notes += (each.parts for each in loaded if each.parts)
+        for note in dict.fromkeys(notes):
             warn(f"note: {name}: {with_flags(note)}")
         yield from jobs

@@ -1,6 +1,8 @@
 """An answer as people read it."""
 
-from knapcore._cli.answer import EXACT, Answer, as_decimal, written
+import operator
+
+from knapcore._cli.answer import Answer, as_fraction, written
 from knapcore._cli.terminal import shortened, width
 from knapcore._types.solution import Improvement, Status
 
@@ -18,11 +20,12 @@ _REASONS = {
 def report(answer: Answer) -> str:
     problem, solution, question = answer.problem, answer.solution, answer.question
     chosen = solution.selected
-    slack = EXACT.abs(EXACT.subtract(as_decimal(problem.capacity), as_decimal(solution.weight)))
+    slack = abs(as_fraction(problem.capacity) - as_fraction(solution.weight))
     lines = [*_table(answer, chosen[:MOST_ROWS].tolist(), len(chosen)), ""] if len(chosen) else []
     lines.append(
         f"Chose {len(chosen)} of {len(problem.values)} items. {question.amount.capitalize()} "
-        f"{written(problem.capacity)}, {question.slack} {written(slack)}."
+        f"{answer.amount(problem.capacity, 'weight')}, "
+        f"{question.slack} {answer.amount(slack, 'weight')}."
     )
     if len(chosen) > MOST_ROWS:
         lines.append("--output and --json list them all.")
@@ -61,7 +64,7 @@ def _table(answer: Answer, shown: list[int], chosen: int) -> list[str]:
     }
     for part in parts if answer.question.value else ["weight"]:
         numbers, total = parts[part]
-        amounts = map(EXACT.multiply, map(as_decimal, numbers[shown].tolist()), counts)
+        amounts = map(operator.mul, map(as_fraction, numbers[shown].tolist()), counts)
         cells = _same_places([written(amount) for amount in (*amounts, total)])
         columns.append([shortened(answer.heading(part), _HEADING_COLUMNS), *cells])
     padded = [_padded(first, left=True), *(_padded(column, left=False) for column in columns)]

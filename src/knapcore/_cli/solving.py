@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 from knapcore._batch.call import check_workers
 from knapcore._cli.answer import Answer, written
-from knapcore._cli.failures import EXPECTED, Exit, complain, explanation
+from knapcore._cli.failures import EXPECTED, Exit, complain, explanation, with_flags
 from knapcore._cli.jobs import Job, read_jobs
 from knapcore._cli.output import ANSWER_SUFFIXES, check_destination, write_answers
 from knapcore._cli.plot import PLOT_SUFFIXES, require_matplotlib, write_plot
@@ -107,6 +107,8 @@ class _Run:
         if job.future.cancelled():
             self.complete = False
             return
+        for warning in job.warnings:
+            warn(f"note: {job.label}: {with_flags(str(warning))}")
         try:
             answer = job.future.result()
         except EXPECTED as error:

@@ -2,14 +2,36 @@
 
 import copy
 import io
+import re
 import zipfile
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from knapcore._files import limits
 
 _CHUNK = 1 << 20
-_OVERLAP = 32
+_OVERLAP = 256  # more than any text that is looked for, even in UTF-16
 _MOST_PASSES = 8
+_SAVE_AGAIN = "save it as an ordinary xlsx workbook or as CSV"
+_OTHER_ARCHIVES = {
+    "content.xml": "an OpenDocument file",
+    "xl/workbook.bin": "a binary Excel workbook (xlsb)",
+    "Index/Document.iwa": "an Apple Numbers document",
+    "word/document.xml": "a Word document",
+}
+_STRICT = b"purl.oclc.org/ooxml/officeDocument/relationships/officeDocument"
+# openpyxl reports the first of these settings even where the file lacks it.
+_NEVER_COMPUTED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)""")
+_OUT_OF_DATE = re.compile(rb"""(?:calcOnSave|calcCompleted)\s*=\s*["'](?:0|false)""")
+_MANUAL = re.compile(rb"""calcMode\s*=\s*["']manual""")
+
+
+class Formulas(NamedTuple):
+    """What a workbook says of its formulas' saved results."""
+
+    present: bool
+    placeholders: bool  # Its writer asks for them to be computed, so a 0 may stand for anything.
+    stale: bool  # They were computed once, but perhaps not since the last change.
 
 
 class RefusalError(ValueError):
@@ -37,8 +59,8 @@ def allowance(data: bytes) -> int:
     return min(in_proportion, limits.UNPACKED_BYTES)
 
 
-def inspect_archive(data: bytes) -> bool:
-    """Refuse a workbook that would unpack past the limits. Say whether it may hold formulas."""
+def inspect_archive(data: bytes) -> Formulas:
+    """Refuse another kind of archive, and a workbook that would unpack past the limits."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         if len(parts) > limits.WORKBOOK_PARTS:
@@ -49,15 +71,28 @@ def inspect_archive(data: bytes) -> bool:
                 f"it unpacks to {size:,} bytes, past the limit of {allowed:,} for its size: "
                 "save the table as CSV"
             )
-        if "[Content_Types].xml" not in archive.namelist():
-            raise RefusalError("it is a zip archive, but no xlsx workbook: save it as xlsx or CSV")
-        formulas = False
+        _refuse_other_kinds(archive.namelist())
+        present = placeholders = manual = out_of_date = False
         for part in parts:
             for chunk in _chunks(archive, part):
                 if b"<!ENTITY" in chunk:
                     raise RefusalError("it declares XML entities, which can expand without limit")
-                formulas = formulas or b"</f>" in chunk or b":f>" in chunk
-        return formulas
+                if part.filename == "_rels/.rels" and _STRICT in chunk:
+                    raise RefusalError(f"it is a Strict Open XML (OOXML) workbook: {_SAVE_AGAIN}")
+                present = present or b"</f>" in chunk or b":f>" in chunk
+                if "workbook" in part.filename:
+                    placeholders |= bool(_NEVER_COMPUTED.search(chunk))
+                    manual |= bool(_MANUAL.search(chunk))
+                    out_of_date |= bool(_OUT_OF_DATE.search(chunk))
+        return Formulas(present, placeholders, manual and out_of_date)
+
+
+def _refuse_other_kinds(names: list[str]) -> None:
+    for name, kind in _OTHER_ARCHIVES.items():
+        if name in names:
+            raise RefusalError(f"it is {kind}: {_SAVE_AGAIN}")
+    if "[Content_Types].xml" not in names:
+        raise RefusalError("it is a zip archive, but no xlsx workbook: unpack it first")
 
 
 def _chunks(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""The fast path for cells that hold a bare number. Whatever it declines goes to notation.py."""
+"""The fast path for cells that hold a bare number. Whatever it declines goes to affixes.pyx."""
 
 import numpy as np
 
@@ -7,17 +7,7 @@ from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 
-cpdef enum Mark:
-    # What a cell shows of the decimal mark. In doubt, as in 1,250, it may mark thousands instead.
-    NONE = 0
-    POINT = 1
-    COMMA = 2
-    DOUBTFUL_POINT = 3
-    DOUBTFUL_COMMA = 4
-    DECLINED = 5
-
 cdef enum:
-    MOST_DIGITS = 18  # that always fit in 63 bits
     MOST_PLACES = 22  # for which a power of ten is an exact double
     LONGEST_CELL = 40
 

@@ -10,6 +10,10 @@ COLUMNS = 16_384
 # A table's header is looked for among this many rows, within this many bytes.
 HEAD_ROWS = 100
 HEAD_BYTES = 2**20
+# The columns that are not read are judged by this many rows below the header.
+SAMPLE_ROWS = 200
+# A file without a header is searched for numbers, or read by letter, in this many columns.
+LETTERS = 26
 
 SHEET_ROWS = 1_048_576
 WORKBOOK_PARTS = 10_000

@@ -2,27 +2,31 @@
 
 import re
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from knapcore._files import limits
 from knapcore._files.digits import Mark
+from knapcore._types.units import Unit, find_unit
 
 _TO_ASCII = {
     **{wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)},
     **str.maketrans("\u2212\u2019\u00a0\u2009\u202f\u3000￥", "-'    ¥"),
     **dict.fromkeys((0x200B, 0x200E, 0x200F, 0xFEFF)),  # invisible, left by copying
 }
-_UNIT = (
-    r"(?:[a-z]{0,2}[$¢£¤¥\u20a0-\u20c0฿円元]|eur|usd|gbp|chf|pln|jpy|cny|inr|cad|aud|sek|nok|dkk"
-    r"|czk|huf|brl|zł|kč|kr\.?|ft|руб\.?|kg|g|lbs?|oz)"
-)
+_UNIT_BEFORE = r"(?:kr\.|руб\.|[^\d\s()+\-.,]++)"
 _NUMBER = re.compile(
-    rf"(?P<sign>[-+]?) ?(?:(?P<before>{_UNIT}) *(?P<late_sign>-?))?"
+    rf"(?P<sign>[-+]?) ?(?:(?P<before>{_UNIT_BEFORE}) *(?P<late_sign>-?))?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)\.?(?:e(?P<exponent>[-+]?[0-9]+))?"
-    rf" *(?P<after>{_UNIT})?",
+    r"(?P<after> *[^\d\s()+\-.,'][^\s()]*)?",
     re.IGNORECASE,
 )
-_BRACKETED = re.compile(rf"({_UNIT}?) *\(([^-+()]*)\)", re.IGNORECASE)  # an accountant's minus
+_BRACKETED = re.compile(
+    rf"({_UNIT_BEFORE}?) *\(([^-+()]*)\)", re.IGNORECASE
+)  # an accountant's minus
+# 5m, 5 M and 5B may be millions and billions. Only these spellings are metres and bytes.
+_LIKE_MULTIPLES = {"m": " m", "b": " B"}
+_MASSES_BEFORE = ("kg", "g", "lb", "lbs", "oz")  # Any other letters before digits make a code: B12.
 _DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Groups of three, or India's groups of two before the last.
 _GROUPED = re.compile(
@@ -35,7 +39,7 @@ _SURE = {".": Mark.POINT, ",": Mark.COMMA}
 class Written(NamedTuple):
     number: Decimal  # with a doubtful mark taken for the decimal one
     mark: Mark
-    unit: str
+    unit: Unit | None
 
 
 def parse_number(text: str) -> Written:
@@ -47,9 +51,10 @@ def parse_number(text: str) -> Written:
         text = f"-{bracketed[1]}{bracketed[2].strip()}"
     match = _NUMBER.fullmatch(text)
     if match is None and text.casefold() in _UNBOUNDED:
-        return Written(Decimal("Infinity"), Mark.NONE, "")
+        return Written(Decimal("Infinity"), Mark.NONE, None)
     if match is None or (match["sign"] and match["late_sign"]):
         raise ValueError("is not a number")
+    unit = _unit(match["before"], match["after"])
     whole, fraction, mark = _split(match["digits"], match["exponent"] is not None)
     if len(whole) + len(fraction) > limits.DIGITS:
         raise ValueError(f"has more than the limit of {limits.DIGITS} digits")
@@ -57,7 +62,24 @@ def parse_number(text: str) -> Written:
     if abs(exponent) > limits.EXPONENT:
         raise ValueError(f"has an exponent past the limit of {limits.EXPONENT}")
     number = Decimal(f"{match['sign'] or match['late_sign'] or ''}{whole}.{fraction}e{exponent}")
-    return Written(number, mark, f"{match['before'] or ''}{match['after'] or ''}".casefold())
+    return Written(number, mark, unit)
+
+
+def _unit(before: str | None, after: str | None) -> Unit | None:
+    """The unit that the text on both sides of a number names. That after it keeps its spaces."""
+    first, last = (find_unit(text.strip()) if text else None for text in (before, after))
+    if before and not (first and (first.is_money or before.casefold() in _MASSES_BEFORE)):
+        raise ValueError("is not a number")
+    if after:
+        plain = _LIKE_MULTIPLES.get(after.strip().casefold())
+        if last is None or (plain and (first or not after.endswith(plain))):
+            raise ValueError("is not a number")
+    if first is None or last is None:
+        return first or last
+    if first.kinds & last.kinds and first.size == last.size:  # as in $5 USD
+        return last._replace(kinds=first.kinds & last.kinds)
+    name = f"{first.name} {last.name}"
+    return Unit(name, frozenset([name]))
 
 
 def _split(digits: str, has_exponent: bool) -> tuple[str, str, Mark]:
@@ -90,3 +112,19 @@ def simplest(number: Decimal) -> int | float | Decimal:
     if number.is_finite() and number == int(number):
         return int(number)
     return float(number) if Decimal(repr(float(number))) == number else number
+
+
+def decimal_places(number: Fraction) -> int | None:
+    """The places that the number needs as a decimal, or None if it has no end."""
+    rest, powers = number.denominator, {2: 0, 5: 0}
+    for prime in powers:
+        while rest % prime == 0:
+            rest //= prime
+            powers[prime] += 1
+    return max(powers.values()) if rest == 1 else None
+
+
+def as_written(number: Fraction) -> Decimal | Fraction:
+    """The same number as a decimal, if one is equal to it."""
+    places = decimal_places(number)
+    return number if places is None else Decimal(f"{int(number * 10**places)}e-{places}")

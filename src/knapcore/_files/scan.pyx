@@ -99,6 +99,8 @@ cdef class Scanner:
         cdef Py_ssize_t at = self.past_blanks(self.position), end
         self.cell_start = at
         if self.separator == SPACE:
+            if at < self.size and text[at] == QUOTE:
+                at = self.past_quoted_words(at)
             while at < self.size and text[at] > SPACE:
                 at += 1
             self.cell_end = at
@@ -125,6 +127,18 @@ cdef class Scanner:
                 break
             at += 1
         return at
+
+    cdef Py_ssize_t past_quoted_words(self, Py_ssize_t start) noexcept:
+        """Between blanks, a quote that is not closed on its line is an ordinary character."""
+        cdef Py_ssize_t at = start + 1
+        while at < self.size and self.text[at] != NEWLINE:
+            if self.text[at] != QUOTE:
+                at += 1
+            elif at + 1 < self.size and self.text[at + 1] == QUOTE:
+                at += 2
+            else:
+                return at + 1
+        return start
 
     cdef Py_ssize_t past_quoted(self, Py_ssize_t at) except -1:
         """Text may follow the closing quote, as in `"Big" tent`, but only on the same line:
@@ -222,3 +236,25 @@ def texts(bytes data, const int32_t[:, ::1] spans):
             PyErr_CheckSignals()
         cells.append(decoded(text, spans[row, 0], spans[row, 1]))
     return cells
+
+
+def words(bytes data):
+    """The span and the line of each run of characters between blanks or line ends."""
+    cdef const unsigned char* text = data
+    cdef Py_ssize_t at, size = len(data), count = 0
+    cdef int32_t line = 1
+    for at in range(size):
+        count += text[at] > SPACE and text[at + 1] <= SPACE  # A zero follows the last byte.
+    arrays = np.empty((count, 2), dtype=np.int32), np.empty(count, dtype=np.int32)
+    cdef int32_t[:, ::1] spans = arrays[0]
+    cdef int32_t[::1] lines = arrays[1]
+    at = 0
+    for count in range(lines.shape[0]):
+        while text[at] <= SPACE:
+            line += text[at] == NEWLINE
+            at += 1
+        spans[count, 0], lines[count] = <int32_t>at, line
+        while text[at] > SPACE:
+            at += 1
+        spans[count, 1] = <int32_t>at
+    return arrays

@@ -7,9 +7,10 @@ import sys
 from typing import IO, Any
 
 from knapcore._files import limits
+from knapcore._files.foreign import refuse_binary
 from knapcore._files.scan import count_line_ends
 
-Source = str | os.PathLike[str] | IO[bytes]
+Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 # The marks of UTF-32 begin like those of UTF-16, so they come first.
 _MARKS = (
@@ -23,11 +24,6 @@ _UNMARKED = (
     (re.compile(rb"(?:[^\0]\0){4}"), "utf-16-le"),
     (re.compile(rb"(?:\0[^\0]){4}"), "utf-16-be"),
 )
-_NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook: save it as plain xlsx or CSV",
-    b"\x1f\x8b": "compressed with gzip: unpack it first",
-    b"%PDF-": "a PDF document: save the table as xlsx or CSV",
-}
 _CHUNK = 1 << 20
 
 
@@ -39,13 +35,14 @@ def source_name(source: Source) -> str:
 
 
 def read_bytes(source: Source) -> bytes:
+    """All that the source holds. Text comes as UTF-8 with the mark that says so."""
     if source == "-":
         if sys.stdin is None:
             raise ValueError("it is closed")
-        return _drain(sys.stdin.buffer)
+        return _drain(getattr(sys.stdin, "buffer", sys.stdin))
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "read"):
-            raise ValueError(f"path must be a path or a binary file, not {type(source).__name__}")
+            raise ValueError(f"path must be a path or an open file, not {type(source).__name__}")
         return _drain(source)
     with open(source, "rb") as file:
         size = os.fstat(file.fileno()).st_size
@@ -56,12 +53,19 @@ def read_bytes(source: Source) -> bytes:
 def _drain(stream: IO[Any], first_size: int = _CHUNK) -> bytes:
     chunks: list[bytes] = []
     size = 0
-    while chunk := stream.read(_CHUNK if chunks else first_size):
+    while chunk := _next_chunk(stream, _CHUNK if chunks else first_size):
         if isinstance(chunk, str):
-            raise ValueError("it must be opened in binary mode")
+            chunk = chunk.encode() if chunks else chunk.removeprefix("\ufeff").encode("utf-8-sig")
         chunks.append(chunk)
         _check_size(size := size + len(chunk))
     return b"".join(chunks)
+
+
+def _next_chunk(stream: IO[Any], size: int) -> Any:
+    try:
+        return stream.read(size)
+    except UnicodeDecodeError as error:
+        raise ValueError(f"it is not {error.encoding} text: open it in binary mode") from None
 
 
 def _check_size(size: int) -> None:
@@ -71,9 +75,7 @@ def _check_size(size: int) -> None:
 
 def clean_text(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     """UTF-8 with line feeds, within the limits. A guess at the encoding is added to the notes."""
-    for start, kind in _NOT_TEXT.items():
-        if data.startswith(start):
-            raise ValueError(f"it is {kind}")
+    refuse_binary(data)
     data = _as_utf8(data, encoding, notes).removeprefix(codecs.BOM_UTF8)
     _check_size(len(data))
     if b"\r" in data:
@@ -87,6 +89,8 @@ def clean_text(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
 def _as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     evident = next((name for pattern, name in _UNMARKED if pattern.match(data)), None)
+    if marked and encoding and not _codec(encoding).startswith(marked):
+        notes.append(f"the option encoding= is not used: the text is known to be {marked.upper()}")
     if known := marked or encoding or evident:
         remedy = "the file is damaged" if marked else "name another with the option encoding="
         return _recoded(data, known, f"is not text in the encoding {known}: {remedy}")
@@ -100,6 +104,13 @@ def _as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     return data
 
 
+def _codec(encoding: str) -> str:
+    try:
+        return codecs.lookup(encoding).name
+    except LookupError:
+        return encoding
+
+
 def _recoded(data: bytes, encoding: str, complaint: str) -> bytes:
     try:
         return data.decode(encoding).encode()
@@ -108,7 +119,7 @@ def _recoded(data: bytes, encoding: str, complaint: str) -> bytes:
         line = before.count("\n") + before.count("\r") - before.count("\r\n") + 1
         raise ValueError(f"line {line} {complaint}") from None
     except LookupError:
-        raise ValueError(f"{encoding!r} is not a known text encoding") from None
+        raise ValueError(f"{encoding!r} is not a known text encoding, such as 'cp1250'") from None
 
 
 def _check_lines(data: bytes) -> None:

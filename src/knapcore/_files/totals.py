@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from knapcore._files.column import Column, Numbers
+from knapcore._files.cells import Cells
+from knapcore._files.numeric import COUNTS, Numbers
 from knapcore._files.scan import rows_beginning
 
 _WORDS = (
@@ -19,7 +20,7 @@ _BEGINNINGS = frozenset(int.from_bytes(word.encode()[:3], "little") | _CASE_BITS
 _REMEDY = "leave it out with the option totals='skip', or keep it with the option totals='keep'"
 
 
-def without_named_totals(columns: Mapping[str, Column], totals: str | None) -> Mapping[str, Column]:
+def without_named_totals(columns: Mapping[str, Cells], totals: str | None) -> Mapping[str, Cells]:
     """Deal with the rows that are called a total, in the first column or by name."""
     items = np.ones(len(columns["first"]), dtype=np.bool_)
     for column in (columns[part] for part in ("first", "name") if part in columns):
@@ -34,14 +35,14 @@ def without_named_totals(columns: Mapping[str, Column], totals: str | None) -> M
 
 
 def ends_in_sum(
-    columns: Mapping[str, Column], numbers: Mapping[str, Numbers], totals: str | None
+    columns: Mapping[str, Cells], numbers: Mapping[str, Numbers], totals: str | None
 ) -> bool:
     """Whether to leave out the last row, because each of its numbers adds up those above it."""
     rows = len(columns["weight"])
     nameless = rows > 1 and "name" in columns and _only_last_is_empty(columns["name"])
     tolerance = 1e-2 if nameless else 1e-12  # A sheet's rounded cells need not add up exactly.
     copies = numbers.get("copies")
-    sums = (_adds_up(numbers[part], copies, tolerance) for part in numbers if part != "copies")
+    sums = (_adds_up(numbers[part], copies, tolerance) for part in numbers if part not in COUNTS)
     # Among three rows, as in 1, 2, 3, such a sum is mostly chance.
     if rows < (3 if nameless else 4) or not all(sums):
         return False
@@ -51,7 +52,7 @@ def ends_in_sum(
     return True
 
 
-def _only_last_is_empty(names: Column) -> bool:
+def _only_last_is_empty(names: Cells) -> bool:
     return bool(names.text(-2)) and not names.text(-1)
 
 

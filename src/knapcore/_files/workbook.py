@@ -1,24 +1,24 @@
 """Tables in xlsx workbooks, through openpyxl."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from decimal import Decimal
-from itertools import repeat
+from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
 
 from knapcore._files import limits
-from knapcore._files.archive import RationedFile, RefusalError, allowance, inspect_archive
-from knapcore._files.column import Column, excerpt, joined
+from knapcore._files.archive import Formulas, RationedFile, RefusalError, allowance, inspect_archive
+from knapcore._files.cells import Cells, excerpt, joined
+from knapcore._files.foreign import refuse_binary
+from knapcore._files.formulas import FormulaWatch
+from knapcore._files.layout import Layout, Row, find_layout, judge_row, no_layout
+from knapcore._files.marks import UsualMark
+from knapcore._files.quiet import warnings_ignored
 from knapcore._files.request import Instance, Request
-from knapcore._files.table import NUMERIC_PARTS, Row, judge_row, locate, no_header, read_items
-
-_UNCOMPUTED = (
-    "holds a formula with no saved result: open the workbook in a spreadsheet and save it again"
-)
+from knapcore._files.spelling import number_text, plain_text
+from knapcore._files.table import Table, is_numeric, read_items
 
 
 @dataclass
@@ -34,23 +34,36 @@ class _Ration:
         return values
 
 
+@dataclass(frozen=True)
+class _Sheet:
+    results: Any
+    twin: Any  # the same sheet with its formulas, if the workbook has any
+    formulas: Formulas
+    first: int  # the row of the first item
+
+
 def read_workbook(data: bytes, request: Request, notes: list[str]) -> list[Instance]:
     """The table of the sheet that is asked for, or else that of each visible sheet with one."""
+    refuse_binary(data)
     ration = _Ration(allowance(data))
     with _damage_explained():
-        has_formulas = inspect_archive(data)
+        formulas = inspect_archive(data)
         book = _open(data, results=True)
-        formulas = _open(data, results=False) if has_formulas else None
-        heads = [(sheet, *_head(sheet, request, ration)) for sheet in _sheets(book, request.sheet)]
-    instances = []
-    for sheet, rows, last in heads:
-        if rows and rows[-1].complete:
-            twin = None if formulas is None else formulas[sheet.title]
-            instances.append(_read_sheet(sheet, twin, rows, last, request, ration))
+        twins = _open(data, results=False) if formulas.present else None
+        heads = [(sheet, _head(sheet, request, ration)) for sheet in _sheets(book, request.sheet)]
+    instances, tableless = [], []
+    for sheet, rows in heads:
+        if layout := find_layout(rows, request):
+            twin = None if twins is None else twins[sheet.title]
+            first = layout.first_item.start[1] if layout.first_item else rows[-1].start[1] + 1
+            with _damage_explained():
+                table = _cut_sheet(_Sheet(sheet, twin, formulas, first), layout, ration, notes)
+            instances.append(read_items(table, request, UsualMark(None), notes))
         elif rows:
-            notes.append(f"sheet {excerpt(sheet.title)} has no table of items, and is left out")
+            tableless.append(sheet.title)
     if not instances:
-        raise no_header((row for _, rows, _ in heads for row in rows), request)
+        raise no_layout((rows for _, rows in heads), request)
+    notes += (f"sheet {excerpt(each)} has no table of items, and is left out" for each in tableless)
     return instances
 
 
@@ -58,8 +71,7 @@ def read_workbook(data: bytes, request: Request, notes: list[str]) -> list[Insta
 def _damage_explained() -> Iterator[None]:
     """On a damaged file, openpyxl and zipfile raise errors of almost every type."""
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # of styles that it drops
+        with warnings_ignored("openpyxl"):  # of styles and extensions that it drops
             yield
     except (RefusalError, MemoryError):
         raise
@@ -99,74 +111,65 @@ def _rows(sheet: Any, first: int = 1, width: int | None = None) -> Iterator[tupl
         yield number, cells
 
 
-def _head(sheet: Any, request: Request, ration: _Ration) -> tuple[list[Row], int]:
-    """The rows up to the header, and the number of the last."""
-    rows: list[Row] = []
-    number = size = 0
-    for number, cells in _rows(sheet):
-        values = ration.take([cell.value for cell in cells])
-        texts = ["" if value is None else str(value).strip() for value in values]
+def _texts(sheet: Any, first: int, ration: _Ration) -> Iterator[tuple[int, list[str]]]:
+    """The number and the cells of each row that has any, for as long as they are few enough."""
+    size = 0
+    for number, cells in _rows(sheet, first):
+        texts = list(map(plain_text, ration.take([cell.value for cell in cells])))
         size += len(texts) + sum(map(len, texts))
         if size > limits.HEAD_BYTES:
             break
         if any(texts):
-            rows.append(judge_row(f"{_row_word(sheet)} {number}", texts, request))
-            if rows[-1].complete or len(rows) == limits.HEAD_ROWS:
-                break
-    return rows, number
+            yield number, texts
+
+
+def _head(sheet: Any, request: Request, ration: _Ration) -> list[Row]:
+    """The rows up to the header, or all that were tried."""
+    rows: list[Row] = []
+    for number, texts in islice(_texts(sheet, 1, ration), limits.HEAD_ROWS):
+        rows.append(judge_row(f"{_row_word(sheet)} {number}", (0, number), texts, request))
+        if rows[-1].complete:
+            break
+    return rows
 
 
 def _row_word(sheet: Any) -> str:
     return f"sheet {excerpt(sheet.title)}, row"
 
 
-def _read_sheet(
-    sheet: Any, twin: Any, head: list[Row], last: int, request: Request, ration: _Ration
-) -> Instance:
-    *above, header = head
-    positions = locate(header, above, request)
-    numeric = {positions.get(part) for part in NUMERIC_PARTS}
+def _cut_sheet(sheet: _Sheet, layout: Layout, ration: _Ration, notes: list[str]) -> Table:
+    positions, title = layout.positions, sheet.results.title
+    numeric = {at for part, at in positions.items() if is_numeric(part)}
     cells: dict[int, list[bytes]] = {at: [] for at in sorted(positions.values())}
+    watch = FormulaWatch(title, sheet.formulas, positions)
     numbers: list[int] = []
-    with _damage_explained():
-        for number, values in _body(sheet, twin, last + 1, list(cells), ration):
-            numbers.append(number)
-            for at, value in zip(cells, values, strict=True):
-                cells[at].append(_cell(value, numeric=at in numeric))
-    lines = np.array(numbers, dtype=np.int32)
+    for number, row in _body(sheet, list(cells), watch, ration):
+        numbers.append(number)
+        for at, column in cells.items():
+            text = number_text(row[at]) if at in numeric else plain_text(row[at].value)
+            column.append(b'"%b"' % text.replace('"', '""').encode(errors="replace"))
+    lines, row_word = np.array(numbers, dtype=np.int32), _row_word(sheet.results)
+    flaws = watch.flaws(notes)
     columns = {
-        part: Column(header.cells[at], *joined(cells[at]), lines, _row_word(sheet))
+        part: Cells(
+            layout.headers[at], *joined(cells[at]), lines, layout.handle(at), row_word, flaws[at]
+        )
         for part, at in positions.items()
     }
-    return read_items(columns, request, None, sheet.title)
+    sample = islice(_texts(sheet.results, sheet.first, ration), limits.SAMPLE_ROWS)
+    return Table(layout, columns, [texts for _, texts in sample], title)
 
 
 def _body(
-    sheet: Any, twin: Any, first: int, wanted: list[int], ration: _Ration
-) -> Iterator[tuple[int, list[Any]]]:
-    """The wanted cells of the rows that have any. The twin is the same sheet with its formulas."""
-    width = wanted[-1] + 1
+    sheet: _Sheet, wanted: list[int], watch: FormulaWatch, ration: _Ration
+) -> Iterator[tuple[int, Any]]:
+    """The rows that have any of the wanted cells."""
+    first, width = sheet.first, wanted[-1] + 1
     twins: Iterator[tuple[int, Any]] = (
-        repeat((0, ())) if twin is None else _rows(twin, first, width)
+        repeat((0, ())) if sheet.twin is None else _rows(sheet.twin, first, width)
     )
-    for (number, cells), (_, formulas) in zip(_rows(sheet, first, width), twins, strict=False):
-        for at in wanted if formulas else ():
-            unsaved = cells[at].value is None and cells[at].data_type == "n"
-            if unsaved and formulas[at].data_type == "f":
-                place = f"sheet {excerpt(sheet.title)}, cell {formulas[at].coordinate}"
-                raise RefusalError(f"{place} {_UNCOMPUTED}")
+    for (number, cells), (_, twin) in zip(_rows(sheet.results, first, width), twins, strict=False):
+        unsaved = bool(twin) and watch.see(number, cells, twin)
         values = ration.take([cells[at].value for at in wanted])
-        if any(value is not None and str(value).strip() for value in values):
-            yield number, values
-
-
-def _cell(value: object, *, numeric: bool) -> bytes:
-    """A cell as delimited text would have it."""
-    text = "" if value is None else str(value)
-    if isinstance(value, float) and np.isfinite(value):
-        # Spreadsheets keep 15 digits, and show the 3.3000000000000003 of 3 * 1.1 as 3.3.
-        text = f"{value:.15g}"
-        if numeric:  # Without a decimal mark, it says nothing about the cells that are text.
-            sign, digits, exponent = Decimal(text).as_tuple()
-            text = f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
-    return b'"%b"' % text.replace('"', '""').encode(errors="replace")
+        if unsaved or any(value is not None and str(value).strip() for value in values):
+            yield number, cells

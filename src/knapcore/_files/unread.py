@@ -1,0 +1,117 @@
+"""What the columns that are not read say about the others. They are judged by their first rows."""
+
+import math
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+
+import numpy as np
+
+from knapcore._files.cells import excerpt
+from knapcore._files.digits import Mark
+from knapcore._files.layout import Layout, is_needed
+from knapcore._files.notation import is_number, parse_number
+from knapcore._files.numeric import Numbers
+from knapcore._types.headers import bare
+
+_LIKE_COPIES = re.compile(
+    r"\b(?:copies|quantit\w+|qty|qnty|counts?|cnt|stock|avail\w*|inventory|supply|multiplicity"
+    r"|pieces|pcs|units|on hand|anzahl|menge|stück\w*|bestand|cantidad|quantidade|aantal|antal"
+    r"|ilość|liczba|qté|количество|数量)\b"
+    r"|^(?:n|num|nb|number|amount|max|maximum|limit|(?:upper )?bound|ub|times|how many)$"
+    r"|^(?:n|num|number|no\.?|max|#) ?(?:of )?(?:items|count)$"
+)
+_TOTAL = re.compile(r"\b(?:(?:sub)?total|extended|sum)\b")
+_FOR_ONE = re.compile(r"\b(?:unit|each|per|price|rate)\b")
+_FOR_ALL = re.compile(r"\b(?:amount|value|net|gross)\b")
+_PRODUCT_TOLERANCE = 0.005  # relative, for a unit price that is shown rounded
+
+
+def unread_numbers(layout: Layout, sample: list[list[str]]) -> list[int]:
+    """The positions of the columns that play no part, and that mostly hold numbers."""
+    read = {at for part, at in layout.positions.items() if part != "first"}
+    columns: dict[int, list[str]] = {}
+    for row in sample:
+        for at, cell in enumerate(row[: len(layout.headers)]):
+            if cell and at not in read:
+                columns.setdefault(at, []).append(cell)
+    return sorted(at for at, cells in columns.items() if _mostly_numbers(cells))
+
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    spread = cells[:: len(cells) // 10 + 1]  # Ten of them tell as much as all.
+    return 2 * sum(map(is_number, spread)) >= len(spread)
+
+
+def note_likely_copies(
+    layout: Layout, sample: list[list[str]], unread: list[int], notes: list[str]
+) -> None:
+    for at in unread:
+        if _LIKE_COPIES.search(bare(layout.headers[at])):
+            readings = filter(None, (_readings(row, at) for row in sample))
+            if all(
+                any(each >= 0 and each == each.to_integral() for each in one) for one in readings
+            ):
+                notes.append(
+                    f"column {excerpt(layout.headers[at])} is not read, so each item counts once; "
+                    f"if it holds the copies, use the option copies={layout.handle(at)!r}"
+                )
+
+
+def check_line_totals(
+    layout: Layout,
+    sample: list[list[str]],
+    unread: list[int],
+    numbers: Mapping[str, Numbers],
+    notes: list[str],
+) -> None:
+    """A column that was found by its header may count units that an amount already includes."""
+    if not (np.asarray(numbers["copies"]) > 1).any():
+        return
+    quantity = layout.positions["copies"]
+    name = excerpt(layout.headers[quantity])
+    remedy = (
+        "take each row at most once with the option copies=1, "
+        f"or that many times with the option copies={layout.handle(quantity)!r}"
+    )
+    says_copies = bare(layout.headers[quantity]) == "copies"
+    for at in (at for part, at in layout.positions.items() if is_needed(part)):
+        header, amount = bare(layout.headers[at]), excerpt(layout.headers[at])
+        if says_copies or (_FOR_ONE.search(header) and not _TOTAL.search(header)):
+            continue
+        if any(_is_product(sample, at, quantity, other) for other in unread):
+            raise ValueError(f"column {amount} is {name} times another column: {remedy}")
+        beside_price = any(_FOR_ONE.search(bare(layout.headers[other])) for other in unread)
+        sums_only = "value" not in layout.positions
+        if sums_only and (_TOTAL.search(header) or (header == "amount" and beside_price)):
+            raise ValueError(f"column {amount} seems to include {name} already: {remedy}")
+        if _TOTAL.search(header) or header == "amount" or (sums_only and _FOR_ALL.search(header)):
+            notes.append(
+                f"a row may be taken as often as {name} says; "
+                f"if {amount} is for all of those, use the option copies=1"
+            )
+        elif sums_only:
+            notes.append(f"a row may be taken as often as {name} says, unless the option copies=1")
+
+
+def _is_product(sample: list[list[str]], total: int, quantity: int, price: int) -> bool:
+    """Whether total = quantity × price in most rows that have several units, if not in all."""
+    verdicts = []
+    for row in sample:
+        totals, counts, prices = (_readings(row, at) for at in (total, quantity, price))
+        if totals and prices and counts and counts[0] > 1 and totals[0]:
+            products = [float(count) * float(each) for count in counts for each in prices]
+            pairs = ((float(one), other) for one in totals for other in products)
+            verdicts.append(any(math.isclose(*pair, rel_tol=_PRODUCT_TOLERANCE) for pair in pairs))
+    return sum(verdicts) > 3 * verdicts.count(False)
+
+
+def _readings(row: list[str], at: int) -> list[Decimal]:
+    """The finite numbers that a cell may be: none, one, or two where its mark is in doubt."""
+    try:
+        number, mark, _ = parse_number(row[at] if at < len(row) else "")
+    except ValueError:
+        return []
+    if mark in (Mark.DOUBTFUL_POINT, Mark.DOUBTFUL_COMMA):
+        return [number, 1000 * number]
+    return [number] if number.is_finite() else []
