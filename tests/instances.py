@@ -215,7 +215,7 @@ def huge_copies(rng):
         values = enlarged(rng, values, copies)
     for capacity in some_capacities(rng, weights, copies):
         instance = Instance(values, weights, capacity, copies)
-        yield instance, oracles.optimum_by_proximity(*instance)
+        yield instance, oracles.optimum_by_digits(*instance)
 
 
 def one_without_end(rng):

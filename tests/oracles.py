@@ -107,21 +107,38 @@ def frontier(values, weights, capacity, copies=1):
     return worth, heft
 
 
-def optimum_by_proximity(values, weights, capacity, copies):
-    """For small weights and any copies: fixes most copies, and leaves the rest to the table.
+def optimum_by_digits(values, weights, capacity, copies):
+    """For small weights and any copies: a table for each binary digit of the capacity in turn.
 
-    Some optimum is within 2 × the largest weight + 1 copies of the fractional one (Eisenbrand and
-    Weismantel, 2018).
+    Each item's copies are split into powers of two that can make up every count, no power more than
+    twice. After digit d, best[j] is the most that the lots of up to 2^d copies are worth in a room
+    of j * 2^d + capacity % 2^d. They weigh under 4 * sum(weights) * 2^d, so the table stays short.
     """
-    reach = 2 * max(weights) + 2
-    fixed, free, room = [0] * len(values), [0] * len(values), capacity
-    for i in ratio_order(values, weights):
-        count = min(copies[i], max(room, 0) // weights[i])
-        room -= weights[i] * copies[i]
-        fixed[i] = max(count - reach, 0)
-        free[i] = min(copies[i], count + reach) - fixed[i]
-    room = min(capacity - total(weights, fixed), total(weights, free))
-    return total(values, fixed) + optimum_by_table(values, weights, room, free)
+    longest = 4 * sum(weights)
+    best = np.zeros(longest + 1, dtype=np.int64)
+    for digit in range(capacity.bit_length()):
+        for value, weight, most in zip(values, weights, copies, strict=True):
+            powers = (most + 1).bit_length() - 1
+            rest = most + 1 - 2**powers
+            for _ in range((digit < powers) + (rest >> digit & 1)):
+                np.maximum(best[weight:], best[:-weight] + (value << digit), out=best[weight:])
+        best = best[np.minimum(2 * np.arange(longest + 1) + (capacity >> digit & 1), longest)]
+    return int(best[0])
+
+
+def has_one_optimum(values, weights, capacity, copies):
+    """Whether just one choice is best. A table counts the ways to the best value at each weight."""
+    best, ways = np.full(capacity + 1, -1), np.zeros(capacity + 1, dtype=np.int64)
+    best[0], ways[0] = 0, 1
+    for value, weight, most in zip(values, weights, copies, strict=True):
+        before, ways_before = best.copy(), ways.copy()
+        for count in range(1, min(most, capacity // weight) + 1):
+            shift = count * weight
+            rival = np.where(ways_before[:-shift] > 0, before[:-shift] + count * value, -1)
+            kept = ways[shift:] * (best[shift:] >= rival)
+            ways[shift:] = np.minimum(kept + ways_before[:-shift] * (rival >= best[shift:]), 2)
+            np.maximum(best[shift:], rival, out=best[shift:])
+    return ways[best == best.max()].sum() == 1
 
 
 def ratio_order(values, weights):

@@ -90,7 +90,7 @@ def test_the_oracles_agree_with_enumeration():
         copies = [rng.randint(1, most) for most in (2, 3, 40)]
         for instance, optimum in instances.by_frontier(rng, values, weights, copies):
             assert oracles.optimum_by_table(*instance) == optimum
-            assert oracles.optimum_by_proximity(*instance) == optimum
+            assert oracles.optimum_by_digits(*instance) == optimum
         assert oracles.optimum_by_enumeration(*instance) == optimum
 
 

@@ -58,6 +58,7 @@ cdef void open_refinement(
     memset(refinement, 0, sizeof(Refinement))
     scaled.node = node
     refinement.exhausted = (relaxation.bound | node.knapsack.capacity) >> SCALED_BITS != 0
+    refinement.exhausted |= node.budgets.first_ramps == 0  # a test has switched it off
     if refinement.exhausted:
         return
     scaled.value_scale = <int64_t>1 << (SCALED_BITS - 1 - highest_bit(relaxation.bound))

@@ -1,0 +1,177 @@
+"""Each stage of the single solver does what the stages beside it cannot.
+
+Every test runs an instance with one stage on and with it off, under budgets too small for the
+expanding core to make up the difference.
+"""
+
+import math
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import instances
+import knapcore
+import oracles
+import stages
+from knapcore._single import probe
+from oracles import Instance
+
+MEMORY_LIMIT = 2
+ONE_ROUND = stages.NARROW | {"patience": 0}
+SEEDS = pytest.mark.parametrize("seed", range(3))
+checked_only = pytest.mark.skipif(not probe.IS_CHECKED, reason="only a checked build watches")
+
+
+def generated(kind, n, seed, **recipe):
+    problem = knapcore.generate(kind, n, seed=seed, **recipe)
+    lists = problem.values.tolist(), problem.weights.tolist()
+    return Instance(*lists, int(problem.capacity), oracles.each(problem.copies, n))
+
+
+def with_and_without(instance, optimum, plan, stage):
+    """The answers with the budgets that `stage` changes, and without. Both are checked."""
+    answers = [stages.solve(instance, each) for each in (plan | stage, plan)]
+    for answer in answers:
+        stages.check_answer(answer, instance, optimum)
+    return answers
+
+
+def fractional_bound(instance):
+    return math.floor(oracles.fractional_optimum(*instance)[0])
+
+
+@SEEDS
+@pytest.mark.parametrize("kind", ["strongly-correlated", "inverse-strongly-correlated"])
+def test_the_second_row_finds_the_bound_that_the_count_gives(kind, seed):
+    instance = generated(kind, 200, seed, size=1000)
+    optimum = oracles.optimum_by_table(*instance)
+    cut, plain = with_and_without(instance, optimum, ONE_ROUND, {"cuts": True})
+    assert cut.bound == optimum < plain.bound == fractional_bound(instance)
+
+
+@SEEDS
+def test_a_rounding_cut_sees_values_that_are_weights_rounded_up(seed):
+    instance = generated("profit-ceiling", 200, seed, size=1000)
+    instance = instance._replace(values=[1000 * v + i % 2 for i, v in enumerate(instance.values)])
+    optimum = oracles.optimum_by_table(*instance)
+    cut, plain = with_and_without(instance, optimum, ONE_ROUND, {"cuts": True})
+    assert cut.bound < plain.bound == fractional_bound(instance)
+
+
+@SEEDS
+def test_a_common_slope_bounds_values_on_two_lines(seed):
+    instance = generated("multiple-strongly-correlated", 500, seed, size=1000)
+    optimum = oracles.optimum_by_table(*instance)
+    for patience in (2**bits for bits in range(10, 24)):
+        plan = stages.NARROW | {"patience": patience}
+        flat, plain = with_and_without(instance, optimum, plan, {"slope": True})
+        if flat.bound == optimum:
+            break
+    assert flat.bound == optimum < plain.bound == fractional_bound(instance)
+
+
+def many_copies(seed):
+    """Small weights and nearly equal ratios."""
+    rng = random.Random(seed)
+    weights = rng.sample(range(20, 60), 6)
+    values = [(weight << 25) + rng.randrange(1 << 16) for weight in weights]
+    return Instance(values, weights, 2**35 + rng.randrange(1000), [2**29] * 6)
+
+
+@SEEDS
+@pytest.mark.parametrize("first_round", [1, 2**40], ids=["due", "not yet due"])
+def test_the_residues_prove_what_no_other_stage_is_left_to(seed, first_round):
+    """Even before their round has come, they run ahead of any claim that memory is short."""
+    instance = many_copies(seed)
+    optimum = oracles.optimum_by_digits(*instance)
+    plan = stages.NARROW | {"last_width": 0, "first_ramps": 0}
+    tabled, plain = with_and_without(instance, optimum, plan, {"residues_from": first_round})
+    assert tabled.value == tabled.bound
+    assert plain.halt == MEMORY_LIMIT
+
+
+def repeated(seed):
+    """Three kinds of item, a thousand times each."""
+    rng = random.Random(seed)
+    weights = rng.sample(range(20, 60), 3) * 1000
+    values = [100 * weight + 70 for weight in weights]
+    return Instance(values, weights, rng.randrange(10**4, 2 * 10**4), [1] * len(values))
+
+
+def multiples(seed):
+    """Each of the first 60 multiples of two items."""
+    rng = random.Random(seed)
+    weights = [m * weight for weight in rng.sample([11, 13, 17, 19], 2) for m in range(1, 61)]
+    values = [100 * weight + 70 * (i % 60 + 1) for i, weight in enumerate(weights)]
+    return Instance(values, weights, rng.randrange(10**4, 2 * 10**4), [1] * len(values))
+
+
+@SEEDS
+@pytest.mark.parametrize("make", [repeated, multiples])
+def test_merging_leaves_so_few_items_that_one_round_proves_them(make, seed):
+    instance = make(seed)
+    optimum = oracles.optimum_by_table(*instance)
+    plan = ONE_ROUND | {"first_width": 64, "merging": False}
+    merged, plain = with_and_without(instance, optimum, plan, {"merging": True})
+    assert merged.value == merged.bound
+    assert plain.value < plain.bound
+
+
+@SEEDS
+def test_the_sweep_proves_few_items_before_any_round(seed):
+    instance = generated("uncorrelated", 40, seed, size=1000)
+    optimum = oracles.optimum_by_table(*instance)
+    swept, plain = with_and_without(instance, optimum, ONE_ROUND, {"sweep_work": 1500})
+    assert swept.value == swept.bound
+    assert plain.value < plain.bound
+
+
+def test_the_improvement_loop_beats_the_break_solution():
+    gains = []
+    for seed in range(10):
+        instance = generated("uncorrelated", 400, seed, size=100)
+        optimum = oracles.optimum_by_table(*instance)
+        stage = {"core_reach": 24, "trials": 200}
+        improved, plain = with_and_without(instance, optimum, ONE_ROUND, stage)
+        gains.append(improved.value - plain.value)
+    assert sum(gain > 0 for gain in gains) >= 5
+
+
+def test_counting_optima_agrees_with_enumeration():
+    assert oracles.has_one_optimum([3, 2], [2, 1], 2, [1, 1])
+    assert oracles.has_one_optimum([3, 2], [2, 1], 2, [1, 2])
+    assert not oracles.has_one_optimum([4, 2], [2, 1], 2, [1, 2])
+    assert not oracles.has_one_optimum([3, 3], [2, 1], 2, [1, 1])
+
+
+@checked_only
+def test_no_reduction_or_bound_loses_the_only_optimum():
+    watched = 0
+    for seed in range(60):
+        for instance, optimum in instances.solved(seed, instances.small):
+            instance = instances.in_positive_form(instance)
+            if instance.capacity > 10_000 or not oracles.has_one_optimum(*instance):
+                continue
+            best = stages.solve(instance, {})
+            stages.check_answer(best, instance, optimum)
+            assert best.value == optimum
+            for plan in stages.PLANS.values():
+                assert stages.solve(instance, plan, watched=best.counts).value == optimum
+            watched += 1
+    assert watched > 100
+
+
+@checked_only
+def test_the_watch_stops_at_a_bound_below_what_it_was_told():
+    code = """
+import oracles, stages
+stages.solve(oracles.Instance([5, 4], [3, 2], 4, [1, 1]), {}, watched=[1, 1])
+"""
+    child = subprocess.run(
+        [sys.executable, "-c", code], cwd=Path(__file__).parent, capture_output=True, text=True
+    )
+    assert child.returncode != 0
+    assert "no bound cuts off the watched optimum" in child.stderr
