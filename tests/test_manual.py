@@ -16,7 +16,18 @@ import knapcore
 ROOT = Path(__file__).resolve().parents[1]
 README = ROOT / "README.md"
 PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")])
-OPTIONAL = {"dask", "distributed", "matplotlib", "openpyxl", "pandas", "polars", "scipy", "tqdm"}
+OPTIONAL = {
+    "dask",
+    "distributed",
+    "matplotlib",
+    "numba",
+    "openpyxl",
+    "pandas",
+    "polars",
+    "pyarrow",
+    "scipy",
+    "tqdm",
+}
 BLOCK = re.compile(r"(<!-- not run -->\s*)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 LENIENT = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE

@@ -31,6 +31,7 @@ __all__ = [
     "__version__",
     "cover",
     "generate",
+    "get_include",
     "greedy",
     "improve",
     "read",
@@ -58,6 +59,7 @@ _publish(
 # These load on first use, so that a program that only solves does not pay for them.
 _MODULES = {
     "generate": "_generate",
+    "get_include": "_include",
     "read": "_files",
     "read_all": "_files",
     "solve_many": "_batch.call",
@@ -67,9 +69,12 @@ if TYPE_CHECKING:
     from knapcore._batch.call import solve_many
     from knapcore._files import read, read_all
     from knapcore._generate import generate
+    from knapcore._include import get_include
 else:
 
     def __getattr__(name: str) -> Any:
+        if name == "lowlevel":
+            return import_module("knapcore.lowlevel")
         if name not in _MODULES:
             raise AttributeError(f"module 'knapcore' has no attribute {name!r}")
         return getattr(import_module(f"knapcore.{_MODULES[name]}"), name)

@@ -21,6 +21,7 @@ from knapcore._batch.running import run_here, run_on, threads
 from knapcore._solve.limits import DEFAULT_MEMORY_LIMIT, Limits
 from knapcore._solve.noise import warn_caller
 from knapcore._types.problem import Problem
+from knapcore._types.rules import check_alternatives
 from knapcore._types.solution import Progress
 
 
@@ -32,6 +33,7 @@ def solve_many(
     executor: Executor | None = None,
     progress: bool = False,
     errors: str = "raise",
+    alternatives: int = 0,
     time_limit: float | None = None,
     memory_limit: float | None = DEFAULT_MEMORY_LIMIT,
     gap: float = 0.0,
@@ -43,6 +45,7 @@ def solve_many(
     ----------
     problems
         Each a `Problem`, or a tuple (values, weights, capacity) with copies as an optional fourth.
+        Rules go in a `Problem`.
     method
         "exact" for `solve`, "improve" or "greedy".
     workers
@@ -55,21 +58,29 @@ def solve_many(
     errors
         "raise" raises the error of the first problem that fails. With "return", each error takes
         its problem's place in the list. Either way it names the position.
-    time_limit, memory_limit, gap, callback
+    alternatives, time_limit, memory_limit, gap, callback
         As for `solve`, for each problem by itself. The callback runs in that problem's worker.
 
     Returns
     -------
     list
         A `Solution` for each problem or, with errors="return", an exception.
+
+    Examples
+    --------
+    >>> [best.value for best in solve_many([([6, 5], [3, 4], room) for room in (3, 7)])]
+    [6, 11]
     """
     options = Options(time_limit, memory_limit, gap, callback)
     _check_options(method, errors, executor, options)
+    alternatives = check_alternatives(alternatives)
+    if alternatives and method != "exact":
+        raise ValueError(f"alternatives applies only to the method 'exact', not to {method!r}")
     workers = check_workers(workers)
     if isinstance(problems, Problem) or not isinstance(problems, Iterable):
         raise TypeError(f"problems must be a sequence of problems, not {type(problems).__name__}")
     entries = list(problems)
-    task = Task(method, options, errors == "return")
+    task = Task(method, options, errors == "return", alternatives)
     alone = executor is None and (workers == 1 or len(entries) <= 1)
     if alone and not progress:
         return _collect([Chunk(task, 0, entries).solve()], task)

@@ -11,7 +11,7 @@ from knapcore._batch.group import end_of_run, solve_group
 from knapcore._kernel.search import StopFlag
 from knapcore._solve import run
 from knapcore._solve.limits import Limits
-from knapcore._types.errors import InfeasibleError, UnboundedError
+from knapcore._types.errors import InfeasibleError, NoSolutionError, UnboundedError
 from knapcore._types.problem import Problem
 from knapcore._types.solution import Progress, Solution
 
@@ -49,14 +49,15 @@ class Solved(NamedTuple):
 class Task:
     """How to solve each problem of a batch. A copy in another process cannot be stopped."""
 
-    def __init__(self, method: str, options: Options, keep_going: bool) -> None:
+    def __init__(self, method: str, options: Options, keep_going: bool, alternatives: int) -> None:
         self.method, self.options, self.keep_going = method, options, keep_going
+        self.alternatives = alternatives
         self.flag = StopFlag()
         self.stopped = False
         self.submitted = Event()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Task, (self.method, self.options, self.keep_going)
+        return Task, (self.method, self.options, self.keep_going, self.alternatives)
 
     def solve(self, problem: object, warnings: list[Warning]) -> Solution:
         """Solve one problem, and add its warnings to the list."""
@@ -69,7 +70,8 @@ class Task:
             raise TypeError("expected a Problem, or a tuple (values, weights, capacity[, copies])")
         limits = Limits(*self.options, self.flag)
         limits.warnings = warnings
-        return METHODS[self.method](*arguments, None, limits)
+        ranking = (None, self.alternatives) if self.alternatives else ()
+        return METHODS[self.method](*arguments, None, limits, *ranking)
 
     def stop(self) -> None:
         self.stopped = True
@@ -88,7 +90,7 @@ class Chunk:
         """Return the results in order; only up to the first error, unless errors are kept."""
         task, problems = self.task, self.problems
         shared = Limits(*task.options, task.flag)
-        grouped = task.method == "exact" and task.options.callback is None
+        grouped = task.method == "exact" and task.options.callback is None and not task.alternatives
         results: list[SolutionOrError] = []
         warnings: list[Warning] = []
         fresh: list[Warning] = []
@@ -144,5 +146,7 @@ def _pickles(problem: object) -> bool:
 def _labelled(error: Exception, position: int) -> Exception:
     if type(error) in _OWN_ERRORS:
         return type(error)(f"problem {position}: {error}").with_traceback(error.__traceback__)
+    if type(error) is NoSolutionError:
+        return NoSolutionError(f"problem {position}: {error}", error.status, error.bound)
     error.add_note(f"while solving problem {position}")
     return error

@@ -105,6 +105,8 @@ cdef list _prepare(list problems, Limits limits):
 cdef Member _member(entry):
     cdef Member member = Member.__new__(Member)
     if isinstance(entry, Problem):
+        if entry._rules is not None:
+            return None
         values, weights, capacity, copies = entry._arguments
         member.names = entry._names
     elif type(entry) is tuple and 3 <= len(entry) <= 4:

@@ -97,9 +97,12 @@ class _Run:
     def _show_progress(self, job: Job) -> None:
         if job.progress is not None and job.progress.elapsed >= _QUIET_SECONDS:
             value, bound, elapsed = job.progress
+            found = f"no solution yet  bound {written(bound)}"
+            if value is not None:
+                gap = percent(relative_gap(value, bound))
+                found = f"value {written(value)}  bound {written(bound)}  gap {gap}"
             self._status_line.show(
-                f"{elapsed:.0f} s  value {written(value)}  bound {written(bound)}  "
-                f"gap {percent(relative_gap(value, bound))}  "
+                f"{elapsed:.0f} s  {found}  "
                 f"{'(Ctrl-C stops)' if job.alone else harmless(job.label)}"
             )
 

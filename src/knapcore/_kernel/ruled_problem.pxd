@@ -1,5 +1,6 @@
 cimport cython
 
+from knapcore._kernel.context cimport Context
 from knapcore._kernel.ruled cimport Row, RuledKnapsack, RuledSolver
 from knapcore._kernel.search cimport Answer, Search
 from knapcore._kernel.types cimport Count
@@ -18,3 +19,6 @@ cdef class RuledProblem:
 cdef Answer run_solver(
     RuledSolver solver, RuledProblem problem, object start, Search search, const void* budgets
 )
+cdef Context* begin_ruled(
+    Search search, const RuledKnapsack* knapsack, const Count* start, Count* counts
+) noexcept nogil

@@ -80,10 +80,18 @@ cdef Answer run_solver(
     if start is not None:
         given = problem.keep(start, knapsack.n)
     with nogil:
-        context = search.begin(knapsack.n)
-        context.must_finish = False
-        context.incumbent.bound = <Count>1 << TOTAL_BITS
-        if given != NULL and copy_counts(context, chosen, given, knapsack.n):
-            raise_value(&context.incumbent, dot(knapsack.values, chosen, knapsack.n))
+        context = begin_ruled(search, knapsack, given, chosen)
         result = solver(context, &context.incumbent, knapsack, chosen, budgets)
     return search.answer(counts, result)
+
+
+cdef Context* begin_ruled(
+    Search search, const RuledKnapsack* knapsack, const Count* start, Count* counts
+) noexcept nogil:
+    """Begins a search with `start`, which may be NULL, as its incumbent in `counts`."""
+    cdef Context* context = search.begin(knapsack.n)
+    context.must_finish = False
+    context.incumbent.bound = <Count>1 << TOTAL_BITS
+    if start != NULL and copy_counts(context, counts, start, knapsack.n):
+        raise_value(&context.incumbent, dot(knapsack.values, counts, knapsack.n))
+    return context

@@ -45,7 +45,9 @@ cdef object _window(const Trace* trace):
 
 cdef object _from_result(kind, counts, const Result* result, names):
     status = status_of(result.value == result.bound, result.halt)
-    return _new(kind, counts, result.value, result.weight, result.bound, status, False, names)
+    return new_solution(
+        kind, counts, result.value, result.weight, result.bound, status, False, names
+    )
 
 
 cdef object _from_found(kind, Model model, Found found, names):
@@ -53,10 +55,10 @@ cdef object _from_found(kind, Model model, Found found, names):
     bound = value if found.bound == found.value else model.shown_bound(found.bound, found.value)
     weight = model.shown_weight(found.weight)
     status = status_of(found.is_proved(), found.halt)
-    return _new(kind, found.counts, value, weight, bound, status, found.rounded, names)
+    return new_solution(kind, found.counts, value, weight, bound, status, found.rounded, names)
 
 
-cdef inline object _new(kind, counts, value, weight, bound, status, bint rounded, names):
+cdef object new_solution(kind, counts, value, weight, bound, status, bint rounded, names):
     # Its __init__ runs in the interpreter, which a call of some microseconds would notice.
     solution = new_object(kind)
     solution.counts, solution.value, solution.weight, solution.bound = counts, value, weight, bound

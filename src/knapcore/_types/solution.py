@@ -23,16 +23,26 @@ class Status(StrEnum):
 
 
 class Progress(NamedTuple):
-    """The state of a search: the best value so far, the bound, and seconds since the call."""
+    """The state of a search: the best value so far, the bound, and seconds since the call.
 
-    value: Total
+    With rules, the value is None until a choice that meets them is found.
+    """
+
+    value: Total | None
     bound: Total
     elapsed: float
 
 
+class _WithAlternatives:
+    """A slot that stays unset unless alternatives were asked for. It is no field of a result."""
+
+    __slots__ = ("_alternatives",)
+    _alternatives: "list[Solution]"
+
+
 # Not frozen: that would triple the cost of making one, which shows on small problems.
 @dataclass(slots=True, eq=False, repr=False)
-class Solution:
+class Solution(_WithAlternatives):
     """A feasible choice of items, with a bound on the best one.
 
     Attributes
@@ -40,7 +50,8 @@ class Solution:
     counts
         The copies chosen of each item, as int64 in input order.
     value, weight
-        The totals of `counts`, summed exactly and returned in the input's kind.
+        The totals of `counts`, summed exactly and returned in the input's kind. With several
+        capacities, `weight` is a tuple or a dict with a total for each.
     bound
         No solution beats it.
     status
@@ -52,11 +63,20 @@ class Solution:
 
     counts: Counts
     value: Total
-    weight: Total
+    weight: Any
     bound: Total
     status: Status
     rounded: bool
     _item_names: tuple[str, ...] | None
+
+    @property
+    def alternatives(self) -> "list[Solution]":
+        """The next best solutions, best first, as many as were asked for and exist.
+
+        In each, `optimal` says that its rank is proved, and `bound` bounds all that comes after the
+        entries before it. A list that a limit cut short never ends with an optimal solution.
+        """
+        return getattr(self, "_alternatives", [])
 
     @property
     def selected(self) -> NDArray[np.intp]:
@@ -82,7 +102,7 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """Return every field in a form that JSON can hold; Decimals and Fractions as exact text."""
-        return {
+        fields = {
             "counts": self.counts.tolist(),
             "selected": self.selected.tolist(),
             "names": self.names,
@@ -94,6 +114,9 @@ class Solution:
             "optimal": self.optimal,
             "rounded": self.rounded,
         }
+        if hasattr(self, "_alternatives"):
+            fields["alternatives"] = [each.to_dict() for each in self._alternatives]
+        return fields
 
     def __eq__(self, other: object) -> bool:
         return _same_fields(self, other)
@@ -150,21 +173,27 @@ class Relaxation:
     value
         The fractional optimum.
     counts
-        The amount of each item, as float64 in input order. At most one is fractional.
+        The amount of each item, as float64 in input order. Without rules, at most one is
+        fractional.
     price
-        The capacity's dual value: what one more unit of it would gain.
+        The capacity's dual value: what one more unit of it would gain. It is negative where a
+        demand binds instead. With several capacities it is a tuple or a dict.
     break_item
-        The position of the item whose ratio is the price, or None where everything fits.
+        The position of the item whose ratio is the price, or None where everything fits or there
+        is any rule but `min_copies`.
     """
 
     value: float
     counts: NDArray[np.float64]
-    price: float
+    price: Any
     break_item: int | None
 
     def to_dict(self) -> dict[str, Any]:
         """Return every field in a form that JSON can hold."""
-        return dataclasses.asdict(self) | {"counts": self.counts.tolist()}
+        return dataclasses.asdict(self) | {
+            "counts": self.counts.tolist(),
+            "price": _for_json(self.price),
+        }
 
     def __eq__(self, other: object) -> bool:
         return _same_fields(self, other)
@@ -181,7 +210,11 @@ def relative_gap(value: Total, bound: Total) -> float:
     return float(abs(exact_bound - exact_value) / max(abs(exact_bound), abs(exact_value)))
 
 
-def _for_json(total: Total) -> int | float | str:
+def _for_json(total: Any) -> Any:
+    if isinstance(total, dict):
+        return {str(name): _for_json(each) for name, each in total.items()}
+    if isinstance(total, tuple):
+        return [_for_json(each) for each in total]
     return total if isinstance(total, int | float) else str(total)
 
 

@@ -1,0 +1,280 @@
+"""Ranks the solutions of a problem with one limit, from lists of undominated totals.
+
+List k holds the best totals that the first k choices can add to the base. It tells exactly how
+well a partial solution, with the later choices made, can end. So a walk from the last choice to
+the first meets the solutions best first, and never enters a dead end. The lists leave out what
+loses more than a gap, which doubles until enough solutions lie within it.
+"""
+
+from libc.string cimport memcmp, memcpy, memmove
+
+from knapcore._kernel.context cimport RUNNING, need, record, spend
+from knapcore._kernel.incumbent cimport NO_VALUE
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.ruled cimport TOTAL_BITS
+from knapcore._kernel.types cimport (
+    Count, Index, Value, Weight, Wide, wide_add, wide_less, wide_product, wide_subtract
+)
+from knapcore._ranking.choices cimport NO_ITEM, Choices, Move, find_base, gather_choices
+from knapcore._ranking.costs cimport unscaled
+from knapcore._ranking.shortlist cimport Growing, Tagged, make_room, no_entries, pop, push, top
+
+cdef enum:
+    NOWHERE = -1
+
+cdef Value LEAST_VALUE = -(<Value>1 << TOTAL_BITS)
+
+
+ctypedef struct Totals:
+    Weight weight
+    Value value
+
+
+# A partial solution: this move and those of its parents, with the first `left` choices still open.
+ctypedef struct Path:
+    Index parent
+    Index move
+    Index left
+    Totals totals
+
+
+ctypedef struct Lister:
+    Context* context
+    Shortlist* shortlist
+    Choices choices
+    int64_t most_states
+    # This round lists the solutions worth from `least` up to, but not including, `listed_from`.
+    Value least
+    Value listed_from
+    Wide most_loss
+    bint complete  # nothing at all was left out for being worth too little
+    Growing states  # of all lists, each by rising weight and value
+    Index* starts  # list k is states[starts[k]:starts[k + 1]]
+    Growing paths
+    Growing heap  # of the paths, by the value of their best endings
+
+
+cdef bint rank_by_lists(
+    Context* context,
+    const RuledKnapsack* problem,
+    const Costs* costs,
+    int64_t most_states,
+    Shortlist* shortlist,
+) noexcept nogil:
+    """For a problem that `has_choices`, and a shortlist that holds the incumbent.
+
+    Returns False, short of a halt, if the lists need more states or memory than they may have.
+    """
+    cdef Lister lister
+    cdef Mark start
+    cdef Value bound, gap
+    cdef bint listed = True
+    lister.context, lister.shortlist, lister.most_states = context, shortlist, most_states
+    if not find_base(context, problem, costs, &lister.choices):
+        return True
+    bound = unscaled(costs, lister.choices.bound)
+    gap = min(bound, -LEAST_VALUE) - shortlist.values[0] + 1
+    lister.listed_from = -LEAST_VALUE
+    while listed and shortlist.size < shortlist.wanted and shortlist.rest_bound != NO_VALUE:
+        lister.least = max(shortlist.values[0] - gap, LEAST_VALUE)
+        start = mark(&context.memory)
+        listed = list_round(&lister)
+        release(&context.memory, start)
+        lister.listed_from, gap = lister.least, 2 * min(gap, -LEAST_VALUE)
+    return listed or context.halt != RUNNING
+
+
+cdef bint list_round(Lister* lister) noexcept nogil:
+    cdef Choices* choices = &lister.choices
+    cdef Index k
+    lister.most_loss = wide_subtract(
+        choices.bound, wide_product(lister.least, <int64_t>1 << choices.costs.shift)
+    )
+    if not gather_choices(lister.context, choices, lister.most_loss, lister.most_states // 8):
+        return False
+    lister.complete = choices.complete
+    lister.states = lister.paths = lister.heap = no_entries()
+    lister.starts = <Index*>need(lister.context, (choices.size + 2) * sizeof(Index))
+    if lister.starts == NULL or not make_room(lister.context, &lister.states, 1, sizeof(Totals)):
+        return False
+    (<Totals*>lister.states.entries)[0] = Totals(0, 0)
+    lister.starts[0], lister.starts[1], lister.states.size = 0, 1, 1
+    for k in range(choices.size - 1):
+        if not add_list(lister, k):
+            return False
+    return walk(lister)
+
+
+cdef bint add_list(Lister* lister, Index k) noexcept nogil:
+    """Makes list k + 1, by merging into list k that same list after each move of choice k."""
+    cdef Index first = lister.starts[k], start = lister.starts[k + 1]
+    cdef Index move, size = start - first, merged = size
+    cdef Totals* states
+    for move in range(lister.choices.choices[k].first, lister.choices.choices[k].last):
+        lister.states.size = start + (merged if move > lister.choices.choices[k].first else 0)
+        if not make_room(lister.context, &lister.states, merged + size, sizeof(Totals)):
+            return False
+        states = <Totals*>lister.states.entries
+        merged = merge(
+            lister,
+            states + (start if lister.states.size > start else first),
+            merged,
+            states + first,
+            size,
+            &lister.choices.moves[move],
+            states + lister.states.size,
+        )
+        if lister.states.size > start:
+            memmove(states + start, states + lister.states.size, merged * sizeof(Totals))
+        lister.most_states -= merged
+        if spend(lister.context, merged + size) or lister.most_states < 0:
+            return False
+    lister.starts[k + 2] = lister.states.size = start + merged
+    return True
+
+
+cdef Index merge(
+    Lister* lister,
+    const Totals* kept,
+    Index kept_size,
+    const Totals* moving,
+    Index moving_size,
+    const Move* move,
+    Totals* merged,
+) noexcept nogil:
+    """Writes the undominated ones of the kept and the moved states, and returns their number."""
+    cdef Index j, i = 0, size = 0
+    cdef Totals moved
+    cdef int64_t unit = <int64_t>1 << lister.choices.costs.shift
+    for j in range(moving_size):
+        moved = Totals(moving[j].weight + move.weight, moving[j].value + move.value)
+        if wide_less(
+            wide_add(lister.most_loss, wide_product(moved.value, unit)),
+            wide_product(moved.weight, lister.choices.price),
+        ):
+            lister.complete = False
+            continue
+        while i < kept_size and kept[i].weight <= moved.weight:
+            size = append(merged, size, kept[i])
+            i += 1
+        size = append(merged, size, moved)
+    for j in range(i, kept_size):
+        size = append(merged, size, kept[j])
+    return size
+
+
+cdef inline Index append(Totals* states, Index size, Totals state) noexcept nogil:
+    """The state is no lighter than those before it."""
+    if size and state.value <= states[size - 1].value:
+        return size
+    if size and state.weight == states[size - 1].weight:
+        size -= 1
+    states[size] = state
+    return size + 1
+
+
+cdef inline Value best_ending(const Lister* lister, Index left, Totals totals) noexcept nogil:
+    """The value of the best solution that adds only the first `left` choices, or NO_VALUE."""
+    cdef const Totals* state = <Totals*>lister.states.entries + lister.starts[left]
+    cdef Index half, size = lister.starts[left + 1] - lister.starts[left]
+    cdef Weight room = lister.choices.room - totals.weight
+    if state.weight > room:
+        return NO_VALUE
+    while size > 1:
+        half = size // 2
+        state += half if state[half].weight <= room else 0
+        size -= half
+    return lister.choices.base_value + totals.value + state.value
+
+
+cdef bint walk(Lister* lister) noexcept nogil:
+    """Lists this round's solutions, best first, until the shortlist is full."""
+    cdef Shortlist* shortlist = lister.shortlist
+    cdef Index size = lister.choices.size
+    cdef Tagged best
+    if not offer_path(lister, Path(NOWHERE, NOWHERE, max(size - 1, 0), Totals(0, 0))):
+        return False
+    if size and not branch(lister, NOWHERE, size - 1, Totals(0, 0)):
+        return False
+    while lister.heap.size and shortlist.size < shortlist.wanted:
+        best = pop(&lister.heap)
+        best.tag = -best.tag
+        if best.key < lister.listed_from:
+            shortlist.rest_bound = min(shortlist.rest_bound, best.key)
+        if not follow(lister, best):
+            return False
+    if lister.heap.size:
+        shortlist.rest_bound = min(shortlist.rest_bound, top(&lister.heap).key)
+    elif lister.complete or lister.least == LEAST_VALUE:
+        shortlist.rest_bound = NO_VALUE
+    else:
+        shortlist.rest_bound = min(shortlist.rest_bound, lister.least - 1)
+    return True
+
+
+cdef bint follow(Lister* lister, Tagged best) noexcept nogil:
+    """Leaves the choices of a path unmoved for as long as its best ending stays in reach.
+
+    Every move that it passes starts another path. One that reaches the end is a solution.
+    """
+    cdef Path path = (<Path*>lister.paths.entries)[best.tag]
+    while path.left:
+        path.left -= 1
+        if not branch(lister, best.tag, path.left, path.totals):
+            return False
+        if best_ending(lister, path.left, path.totals) < best.key:
+            return offer_path(lister, path)
+    if best.key < lister.listed_from:
+        write_solution(lister, best.tag, best.key)
+    return not spend(lister.context, lister.choices.problem.n // 4)
+
+
+cdef inline bint branch(Lister* lister, Index parent, Index k, Totals totals) noexcept nogil:
+    """Starts a path for each move of choice k."""
+    cdef Index move
+    cdef Totals moved
+    for move in range(lister.choices.choices[k].first, lister.choices.choices[k].last):
+        moved.weight = totals.weight + lister.choices.moves[move].weight
+        moved.value = totals.value + lister.choices.moves[move].value
+        if not offer_path(lister, Path(parent, move, k, moved)) or spend(lister.context, 8):
+            return False
+    return True
+
+
+cdef inline bint offer_path(Lister* lister, Path path) noexcept nogil:
+    """Keeps a path if it can end well enough. False if the memory limit leaves no room."""
+    cdef Value value = best_ending(lister, path.left, path.totals)
+    cdef Index number = lister.paths.size
+    if value < lister.least:
+        lister.complete &= value == NO_VALUE
+        return True
+    if not make_room(lister.context, &lister.paths, 1, sizeof(Path)):
+        return False
+    (<Path*>lister.paths.entries)[number] = path
+    lister.paths.size += 1
+    # Of equal paths the newest goes first, so that a solution is finished before another begins.
+    return push(lister.context, &lister.heap, value, -number)
+
+
+cdef void write_solution(Lister* lister, Index number, Value value) noexcept nogil:
+    """Lists the solution at the end of a path, unless it is the one that was listed first."""
+    cdef Shortlist* shortlist = lister.shortlist
+    cdef Index n = lister.choices.problem.n
+    cdef Count* counts = shortlist.counts + shortlist.size * n
+    cdef const Path* path
+    cdef const Move* move
+    memcpy(counts, lister.choices.base, n * sizeof(Count))
+    while number != NOWHERE:
+        path = <Path*>lister.paths.entries + number
+        if path.move != NOWHERE:
+            move = &lister.choices.moves[path.move]
+            if move.item != NO_ITEM:
+                counts[move.item] = move.count
+            if move.replaced != NO_ITEM:
+                counts[move.replaced] = 0
+        number = path.parent
+    if value != shortlist.values[0] or memcmp(counts, shortlist.counts, n * sizeof(Count)):
+        shortlist.values[shortlist.size] = value
+        shortlist.size += 1
+    if value > lister.context.incumbent.value:  # The first solution was only within the gap.
+        record(lister.context, &lister.context.incumbent, value)

@@ -1,0 +1,1 @@
+"""Users' rules to exact integers, and counts back."""

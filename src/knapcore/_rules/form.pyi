@@ -1,0 +1,22 @@
+from typing import final
+
+from knapcore._kernel.ruled_problem import RuledProblem
+from knapcore._rules.carries import Carries
+from knapcore._rules.model import ExactRow, RuledModel
+from knapcore._types.aliases import Counts
+
+@final
+class RuledForm:
+    model: RuledModel
+    copies: int | Counts
+    total_copies: int
+    values: Counts
+    value_step: int
+    values_rounded: bool
+    rows: list[tuple[Counts, int | None, int | None]]
+    loosened: list[ExactRow]
+    def problem(self, carries: Carries | None = ...) -> RuledProblem: ...
+
+def ruled_form(model: RuledModel, copies: int | Counts, cautious: bool = ...) -> RuledForm: ...
+def finite_copies(model: RuledModel, alternatives: int, fractional: bool = ...) -> int | Counts: ...
+def total_copies(copies: int | Counts, n: int) -> int: ...
