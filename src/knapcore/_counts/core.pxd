@@ -1,0 +1,34 @@
+from knapcore._counts.pricing cimport Loss, Priced
+from knapcore._counts.task cimport Span, Task
+from knapcore._kernel.types cimport Count, Index
+
+
+ctypedef struct Member:
+    Index item
+    Index group
+    Loss loss  # of one copy
+    Span change  # from the base's count
+
+
+# The items that one round may change: group after group, and in each by falling loss.
+ctypedef struct Core:
+    Member* members
+    Index n
+    Loss allowed  # the most that a solution of this round may lose, or BEYOND
+    Span weight  # the changes of weight that keep the base within the row's limits
+    bint one_sided  # no solution that loses so little can miss the demand
+    bint cut_short  # some member may change by less than the allowed loss permits
+
+
+cdef bint gather_core(
+    const Task* task, const Priced* priced, Index size, Loss allowed, Count most_change, Core* core
+) noexcept nogil
+
+
+cdef inline Span affordable_change(Span change, Loss loss, Loss allowed) noexcept nogil:
+    """The part of a span round 0 that is within reach at this loss a step."""
+    cdef Count steps
+    if loss == 0 or (loss <= allowed and change.most - change.least <= 1):
+        return change
+    steps = allowed // loss
+    return Span(max(change.least, -steps), min(change.most, steps))

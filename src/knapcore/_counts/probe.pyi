@@ -1,0 +1,8 @@
+from numpy.typing import ArrayLike
+
+from knapcore._kernel.ruled_problem import RuledProblem
+from knapcore._kernel.search import Answer, Search
+
+def solve(
+    problem: RuledProblem, start: ArrayLike | None, search: Search, **changes: int
+) -> Answer: ...

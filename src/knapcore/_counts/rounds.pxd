@@ -1,0 +1,22 @@
+from libc.stdint cimport int64_t
+
+from knapcore._counts.moves cimport MoveOrder
+from knapcore._counts.pricing cimport Loss, Priced
+from knapcore._counts.task cimport Progress, Span, Task
+from knapcore._kernel.types cimport Index
+
+
+# The search of the solutions within some limits on the count. It can be paused between rounds.
+ctypedef struct Rounds:
+    Priced priced
+    MoveOrder order
+    bint begun
+    Index size  # of the last finished round's core
+    Loss allowed  # in that round
+    int64_t work  # of that round
+    Index effort  # the sum of the finished rounds' strides
+    Index stride  # how many items the next round adds
+
+
+cdef Progress open_rounds(const Task* task, Span count, Rounds* rounds) noexcept nogil
+cdef Progress run_rounds(const Task* task, Rounds* rounds, int64_t most_work) noexcept nogil

@@ -1,0 +1,163 @@
+"""Searches ever larger cores round the base, until one holds every affordable change.
+
+A round finds the best of the solutions that lose no more than it allows, and so bounds the rest.
+Each is meant to cost a few times the one before, so that the last is most of the work.
+"""
+
+from knapcore._counts.core cimport Core, gather_core
+from knapcore._counts.lists cimport search_halves
+from knapcore._counts.lots cimport Halves, deal_lots
+from knapcore._counts.moves cimport extend_order, open_order
+from knapcore._counts.pricing cimport affordable_loss, bound_beyond, price_counts
+from knapcore._counts.task cimport (
+    ABANDONED,
+    BEYOND,
+    SETTLED,
+    UNSETTLED,
+    least_of_interest,
+    report_bound,
+)
+from knapcore._kernel.context cimport RUNNING, copy_counts, record, spend
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.ordering cimport Keyed
+from knapcore._kernel.types cimport Count
+
+
+cdef enum:
+    USUAL_STRIDE = 6
+    STRIDE_TO_DOUBLE_THE_LOSS = 8  # where the allowed loss, and not the core's size, sets the pace
+    # A round's work over that of the one before: the stride is changed outside the first two,
+    # and beyond the third the round is given up for a smaller one.
+    SLOW_GROWTH = 2
+    FAST_GROWTH = 8
+    RUNAWAY_GROWTH = 32
+    SMALL_WORK = 1 << 14  # a round may always take this much
+
+
+ctypedef struct Plan:
+    Index size
+    Loss allowed
+    Loss covered  # the core holds every move that loses no more than this
+    Count most_change
+
+
+cdef Progress open_rounds(const Task* task, Span count, Rounds* rounds) noexcept nogil:
+    rounds.begun = False
+    rounds.size = rounds.allowed = rounds.work = rounds.effort = 0
+    rounds.stride = task.budgets.first_core
+    return price_counts(task, count, &rounds.priced)
+
+
+cdef Progress run_rounds(const Task* task, Rounds* rounds, int64_t most_work) noexcept nogil:
+    """Goes on until the part is settled, or a round has taken more than `most_work`."""
+    cdef Priced* priced = &rounds.priced
+    report_bound(task, priced.bound)
+    if not rounds.begun:
+        rounds.begun = True
+        offer_base(task, priced)
+        if is_open(task, priced) and not open_order(task, priced, &rounds.order):
+            return ABANDONED
+    while is_open(task, priced):
+        if rounds.work > most_work:
+            return UNSETTLED
+        if not run_round(task, rounds):
+            return ABANDONED
+        report_bound(task, priced.bound)
+    return SETTLED
+
+
+cdef inline bint is_open(const Task* task, const Priced* priced) noexcept nogil:
+    return min(priced.bound, task.incumbent.bound) >= least_of_interest(task)
+
+
+cdef void offer_base(const Task* task, const Priced* priced) noexcept nogil:
+    if (
+        priced.relaxed.weight >= priced.relaxed.row.demand
+        and priced.relaxed.value > task.incumbent.to_beat
+        and copy_counts(task.context, task.counts, priced.relaxed.base, task.problem.n)
+    ):
+        record(task.context, task.incumbent, priced.relaxed.value)
+
+
+cdef bint run_round(const Task* task, Rounds* rounds) noexcept nogil:
+    """Runs one round, or gives it up and shortens the stride. False if the search cannot go on."""
+    cdef Priced* priced = &rounds.priced
+    cdef Loss affordable = affordable_loss(task, priced)
+    cdef Index wanted = rounds.size + 2 * rounds.stride + 1
+    cdef int64_t began, most_work = BEYOND
+    cdef Mark start = mark(&task.context.memory)
+    cdef bint finished
+    cdef Plan plan
+    cdef Core core
+    cdef Halves halves
+    if not extend_order(task, priced, &rounds.order, wanted, affordable):
+        return False
+    plan = plan_round(task, rounds, affordable)
+    if rounds.stride > 1:
+        most_work = SMALL_WORK + RUNAWAY_GROWTH * rounds.work
+    began = task.context.work
+    finished = (
+        gather_core(task, priced, plan.size, plan.allowed, plan.most_change, &core)
+        and deal_lots(task, priced, &core, &halves)
+        and search_halves(task, &priced.relaxed, &core, &halves, most_work)
+    )
+    release(&task.context.memory, start)
+    if not finished:
+        if rounds.stride == 1 or task.context.halt != RUNNING:
+            return False
+        rounds.stride = max(rounds.stride // 4, 1)
+        return True
+    if not core.cut_short and plan.covered >= affordable:
+        priced.bound = -BEYOND
+    elif not core.cut_short and plan.covered >= 0:
+        priced.bound = min(priced.bound, bound_beyond(task, priced, plan.covered))
+    advance(rounds, &plan, task.context.work - began + 1)
+    return not spend(task.context, plan.size + 1) or not is_open(task, priced)
+
+
+cdef Plan plan_round(const Task* task, const Rounds* rounds, Loss affordable) noexcept nogil:
+    cdef const Keyed* moves = rounds.priced.moves
+    cdef Index n = rounds.priced.move_count, size = rounds.size + rounds.stride
+    cdef Index bits = (rounds.effort + rounds.stride) // max(rounds.order.ties, 1)
+    cdef Index further = size + rounds.stride // 2
+    cdef Plan plan
+    # A core a little larger is worth its cost if it ends the search.
+    if further >= n or moves[further].key > affordable:
+        size = min(further, n)
+    plan.allowed = affordable if size == n else min(moves[size].key, affordable)
+    if not task.single or (size == n and rounds.effort):
+        plan.allowed = min(plan.allowed, paced_loss(task, rounds))
+    while size and moves[size - 1].key > plan.allowed:
+        size -= 1
+    plan.size = size
+    plan.covered = plan.allowed if size == n else min(plan.allowed, moves[size].key - 1)
+    plan.most_change = (<Count>1 << min(max(bits, 1), 61)) - 1
+    return plan
+
+
+cdef Loss paced_loss(const Task* task, const Rounds* rounds) noexcept nogil:
+    """The next allowed loss, where more of it brings more copies or combinations, not items."""
+    cdef const Priced* priced = &rounds.priced
+    cdef double loss = rounds.allowed
+    if rounds.order.ties < rounds.order.ordered:
+        loss = max(loss, priced.moves[rounds.order.ties].key)
+    if task.single and priced.move_count:
+        loss = max(loss, priced.moves[priced.move_count - 1].key)
+    # One unit of value is the least step that can matter.
+    if priced.shift == 0:
+        loss = max(loss, priced.relaxed.run)
+    loss = loss * (1 + <double>rounds.stride / STRIDE_TO_DOUBLE_THE_LOSS) + 1
+    return <Loss>min(loss, <double>BEYOND)
+
+
+cdef void advance(Rounds* rounds, const Plan* plan, int64_t work) noexcept nogil:
+    """Notes a finished round, and fits the stride to how fast the work grows."""
+    cdef Index stride = rounds.stride
+    if rounds.effort == 0:
+        rounds.stride = min(stride, USUAL_STRIDE)
+    elif work < SLOW_GROWTH * rounds.work:
+        rounds.stride = min(2 * stride, <Index>1 << 32)
+    elif work > FAST_GROWTH * rounds.work:
+        rounds.stride = (stride + 1) // 2
+    rounds.size, rounds.allowed, rounds.work = plan.size, plan.allowed, work
+    rounds.effort += stride
