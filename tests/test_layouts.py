@@ -19,6 +19,8 @@ LAYOUTS = {
     "savetxt": "# value weight\n5 4\n6 7.5\n",
     "savetxt with commas": "# value,weight\n5,4\n6,7.5\n",
     "markdown": "| value | weight |\n| --- | ---: |\n| 5 | 4 |\n| 6 | 7.5 |\n",
+    "two headers": "Values,Weights\nvalue,weight\n5,4\n6,7.5\n",
+    "a row of units": "name,value,weight\n,-,[kg]\na,5,4\nb,6,7.5\n",
     "a unit that is no mass": "value,size_mb\n5,4\n6,7.5\n",
 }
 BUDGET = (
@@ -52,6 +54,10 @@ def test_columns_go_by_letter_where_no_header_has_that_name(text):
     assert parse(text, capacity=12, value="B", weight="C").replace(names=None) == ITEMS
 
 
+def test_a_row_of_units_belongs_to_the_header():
+    assert parse(LAYOUTS["a row of units"], capacity="12000 g").capacity == 12
+
+
 def test_a_header_goes_before_a_letter():
     assert parse("B,A\n5,4\n6,7.5\n", capacity=12, value="B", weight="A") == ITEMS
     assert parse("x,weight\n5,4\n6,7.5\n", capacity=12, value="A") == ITEMS
@@ -61,6 +67,7 @@ def test_a_header_goes_before_a_letter():
     ("text", "message"),
     [
         ("5%,4%\n6,7\n", "line 1, column 'A'"),
+        ("5,,4\n6,,7\n", "line 1: .* those with numbers, which are A, C"),
         ("5,n/a\n6,7\n", "line 1, column 'B'"),
         ("1,250,4\n6,7\n", "line 2 has 2 cells, but the first row has 3"),
         ("value weight note\n5 4 x\n6 7\n", "line 3 has 2 cells, but the header has 3"),

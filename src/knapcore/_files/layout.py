@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from knapcore._files import limits
 from knapcore._files.notation import is_number
 from knapcore._files.request import Request
 from knapcore._types.headers import candidates, find_columns, letter, letter_position
+from knapcore._types.units import find_unit
 
 _RULER = re.compile(r"[-=:+ ]*")
 _NUMBER_LIKE = re.compile(r"\W{0,3}\d")
@@ -66,17 +67,39 @@ def judge_row(place: str, start: tuple[int, int], cells: list[str], request: Req
     return Row(place, start, cells, sum(map(bool, found.values())), complete)
 
 
+def extend_head(rows: list[Row], row: Row) -> bool:
+    """Add a row to a table's first rows, unless it comes after the header; say whether it was.
+
+    A header goes on in a row of units, and gives way to a second one below it, since the first
+    may only name groups of columns.
+    """
+    if not rows or not rows[-1].complete:
+        rows.append(row)
+        return True
+    if any(map(is_number, row.cells)):
+        return False
+    header, texts = rows[-1], [cell.strip("()[]-–— ") for cell in row.cells]
+    if row.complete:
+        rows.append(row)
+    elif (
+        any(texts) and all(map(find_unit, filter(None, texts))) and len(texts) <= len(header.cells)
+    ):
+        pairs = zip_longest(header.cells, texts, fillvalue="")
+        cells = [f"{cell} ({unit})" if unit else cell for cell, unit in pairs]
+        rows[-1] = replace(header, start=row.start, cells=cells)
+    else:
+        return False
+    return True
+
+
 def find_layout(rows: Sequence[Row], request: Request) -> Layout | None:
-    """The layout of a table that begins with these rows, of which only the last can be complete."""
+    """The layout of a table that begins with these rows. A header is the last of them."""
     if rows and rows[-1].complete:
         return _under_header(rows[-1], rows[:-1], request, None)
     wanted = request.search([])[0]
     if is_bare_list(rows, request):
         wanted["weight"] = letter(len(_trimmed(rows[0].cells)) - 1)
-    needed = [part for part in (*request.usual, *wanted) if is_needed(part)]
-    letters = [letter_position(wanted.get(part, "")) for part in needed]
-    columns = [at for at in letters if at is not None]
-    if len(columns) < len(needed):
+    if not (columns := _needed_letters(wanted, request)):
         return None
     first = next((at for at, row in enumerate(rows) if _may_be_item(row.cells, columns)), None)
     if first is None or max(columns) >= len(rows[first].cells):
@@ -87,6 +110,13 @@ def find_layout(rows: Sequence[Row], request: Request) -> Layout | None:
     letters_as_headers = list(map(letter, range(len(rows[first].cells))))
     positions = _locate(rows[first], letters_as_headers, wanted, request)
     return Layout(letters_as_headers, positions, False, rows[first])
+
+
+def _needed_letters(wanted: dict[str, str], request: Request) -> list[int]:
+    """The positions of the needed columns, if each of them is named by a letter."""
+    needed = [part for part in (*request.usual, *wanted) if is_needed(part)]
+    letters = [letter_position(wanted.get(part, "")) for part in needed]
+    return [] if None in letters else [at for at in letters if at is not None]
 
 
 def is_bare_list(rows: Sequence[Row], request: Request) -> bool:
@@ -142,8 +172,13 @@ def no_layout(tables: Iterable[Sequence[Row]], request: Request) -> ValueError:
     if not tables:
         return ValueError("it is empty")
     best = max((row for rows in tables for row in rows), key=lambda row: row.likeness)
+    rows = max(tables, key=lambda rows: len(number_columns(rows)))
+    if _needed_letters(request.search([])[0], request) and (letters := number_columns(rows)):
+        return ValueError(
+            f"{rows[0].place}: the options name other columns than those with numbers, "
+            f"which are {', '.join(letters)}"
+        )
     if best.parts == 0 and any(map(is_number, best.cells)):
-        rows = max(tables, key=lambda rows: len(number_columns(rows)))
         return ValueError(f"{rows[0].place}: {_no_header(number_columns(rows), request)}")
     try:
         _under_header(best, [], request, None)

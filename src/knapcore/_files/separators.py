@@ -8,6 +8,7 @@ from knapcore._files.cells import excerpt
 from knapcore._files.layout import (
     Layout,
     Row,
+    extend_head,
     find_layout,
     is_bare_list,
     is_needed,
@@ -115,15 +116,17 @@ def head_at(
 ) -> Head:
     scanner = Scanner(data[: limits.HEAD_BYTES], separator, *start)
     rows: list[Row] = []
-    while len(rows) < limits.HEAD_ROWS and scanner.position < reach:
-        start = scanner.position, scanner.line
+    for _ in range(limits.HEAD_ROWS + 1):
+        is_sought = not rows or not rows[-1].complete
+        if is_sought and (len(rows) == limits.HEAD_ROWS or start[0] >= reach):
+            break
         row = _next_row(scanner)
         if row is None or (scanner.position > limits.HEAD_BYTES < len(data)):
             break
-        rows.append(_judged(f"line {row[0]}", start, row[1], separator, request))
-        if rows[-1].complete:
+        if not extend_head(rows, _judged(f"line {row[0]}", start, row[1], separator, request)):
             break
-    return Head(data, separator, rows, (min(scanner.position, len(data)), scanner.line))
+        start = min(scanner.position, len(data)), scanner.line
+    return Head(data, separator, rows, start)
 
 
 def _next_row(scanner: Scanner) -> tuple[int, list[str]] | None:

@@ -13,7 +13,7 @@ from knapcore._files.archive import Formulas, RationedFile, RefusalError, allowa
 from knapcore._files.cells import Cells, excerpt, joined
 from knapcore._files.foreign import refuse_binary
 from knapcore._files.formulas import FormulaWatch
-from knapcore._files.layout import Layout, Row, find_layout, judge_row, no_layout
+from knapcore._files.layout import Layout, Row, extend_head, find_layout, judge_row, no_layout
 from knapcore._files.marks import UsualMark
 from knapcore._files.quiet import warnings_ignored
 from knapcore._files.request import Instance, Request
@@ -127,8 +127,8 @@ def _head(sheet: Any, request: Request, ration: _Ration) -> list[Row]:
     """The rows up to the header, or all that were tried."""
     rows: list[Row] = []
     for number, texts in islice(_texts(sheet, 1, ration), limits.HEAD_ROWS):
-        rows.append(judge_row(f"{_row_word(sheet)} {number}", (0, number), texts, request))
-        if rows[-1].complete:
+        row = judge_row(f"{_row_word(sheet)} {number}", (0, number), texts, request)
+        if not extend_head(rows, row):
             break
     return rows
 
