@@ -1,26 +1,50 @@
-"""Compares the exact solver with independent oracles on a million random instances.
+"""Compares the solvers with independent oracles on a million random instances.
 
     python tests/campaign.py
+    python tests/campaign.py --family computed --instances 5000
 
-Each instance goes through `knapcore.solve`, or through the solver with shrunk budgets; some of
-those with a start, a gap, little memory or time, or an early stop. Any wrong answer gives exit
-status 1.
+The instances come from the families in the table below, in equal shares. Any wrong answer gives
+exit status 1.
 """
 
 import argparse
 import faulthandler
+import importlib
+import itertools
 import random
 import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
 
 import instances
 import knapcore
 import oracles
 import stages
 
-SEEDS_PER_TASK = 250
+
+class Family(NamedTuple):
+    """A function of a seed that yields (ending, run, arguments) for each of its instances.
+
+    `run(*arguments)` repeats the instance. An ending that begins with "wrong" fails the campaign;
+    those and "unproved" are printed. Any other words are only counted.
+    """
+
+    module: str
+    function: str
+    instances_a_seed: int
+
+
+FAMILIES = {
+    "integers": Family("campaign", "run_seed", instances.CAPACITIES),
+    "signs": Family("campaign_numbers", "signs", 1),
+    "decimals": Family("campaign_numbers", "decimals", 1),
+    "computed": Family("campaign_numbers", "computed", 1),
+    "ties": Family("campaign_numbers", "ties", 1),
+    "callbacks": Family("campaign_numbers", "callbacks", 1),
+}
+INSTANCES_A_TASK = 1000
 PATIENCE = 0.5  # seconds for one instance; past them only its counts and bound are checked
 
 
@@ -68,7 +92,10 @@ def run_shrunk(instance, optimum, plan, options, stop_after):
 
 
 def run_seed(seed, shape=None):
-    """Yields how each of the seed's instances ended, and what repeats it."""
+    """Positive integers, through `knapcore.solve` or through the solver with shrunk budgets.
+
+    Some of the latter have a start, a gap, little memory or time, or an early stop.
+    """
     rng = random.Random(-seed)
     for instance, optimum in instances.solved(seed, shape):
         if rng.random() < 0.3:
@@ -84,40 +111,50 @@ def run_seed(seed, shape=None):
             yield f"wrong: {error!r}", run, arguments
 
 
-def run_seeds(seeds):
-    faulthandler.enable()
+def run_seeds(seeds, family="integers"):
+    """Returns the count of each ending, and a note on each instance that needs a look."""
+    module, function, _ = FAMILIES[family]
+    run_one = getattr(importlib.import_module(module), function)
     endings, notes = Counter(), []
     for seed in seeds:
-        for ending, run, arguments in run_seed(seed):
+        for ending, run, arguments in run_one(seed):
             endings[ending.partition(":")[0]] += 1
-            if ending not in ("proved", "cut short"):
-                notes.append(f"seed {seed}, {ending}: {run.__name__}{arguments}")
+            if ending.startswith(("wrong", "unproved")):
+                notes.append(f"{family}, seed {seed}, {ending}: {run.__name__}{arguments}")
     return endings, notes
+
+
+def run_family(family, count, first_seed, apply):
+    """Prints what needs a look and then a tally. Returns the number of wrong answers."""
+    each = FAMILIES[family].instances_a_seed
+    seeds, size = range(first_seed, first_seed - -count // each), -(-INSTANCES_A_TASK // each)
+    tasks = [seeds[at : at + size] for at in range(0, len(seeds), size)]
+    endings, began = Counter(wrong=0), time.monotonic()
+    for more, notes in apply(run_seeds, tasks, itertools.repeat(family)):
+        endings.update(more)
+        for note in notes:
+            print(note, flush=True)
+    tally = ", ".join(f"{number:,} {ending}" for ending, number in endings.most_common())
+    print(f"{family}: {endings.total():,} in {time.monotonic() - began:.0f} s: {tally}", flush=True)
+    return endings["wrong"]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--instances", type=int, default=10**6, help="how many (%(default)s)")
+    parser.add_argument("--family", action="append", choices=FAMILIES, help="may repeat (all)")
+    parser.add_argument("--instances", type=int, default=10**6, help="in all (%(default)s)")
     parser.add_argument("--seed", type=int, default=0, help="the first seed (%(default)s)")
     parser.add_argument("--workers", type=int, help="processes (one for each core)")
     settings = parser.parse_args()
     if not __debug__:
         parser.error("the checks are assertions, which python -O leaves out")
-    seeds = range(settings.seed, settings.seed - -settings.instances // instances.CAPACITIES)
-    tasks = [seeds[at : at + SEEDS_PER_TASK] for at in range(0, len(seeds), SEEDS_PER_TASK)]
-    endings, began = Counter(), time.monotonic()
-    with ProcessPoolExecutor(settings.workers) as pool:
-        for done, (more, notes) in enumerate(pool.map(run_seeds, tasks), 1):
-            endings += more
-            for note in notes:
-                print(note, flush=True)
-            if done % 40 == 0 or done == len(tasks):
-                tally = (
-                    f"{endings[e]:,} {e}" for e in ("proved", "cut short", "unproved", "wrong")
-                )
-                seconds = time.monotonic() - began
-                print(f"{endings.total():,} in {seconds:.0f} s: {', '.join(tally)}", flush=True)
-    sys.exit(endings["wrong"] > 0)
+    families = settings.family or list(FAMILIES)
+    count = -(-settings.instances // len(families))
+    faulthandler.enable()
+    with ProcessPoolExecutor(settings.workers, initializer=faulthandler.enable) as pool:
+        apply = map if settings.workers == 1 else pool.map
+        wrong = sum(run_family(family, count, settings.seed, apply) for family in families)
+    sys.exit(wrong > 0)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from knapcore._batch.chunks import (
 )
 from knapcore._batch.running import run_here, run_on, threads
 from knapcore._solve.limits import DEFAULT_MEMORY_LIMIT, Limits
-from knapcore._solve.noise import warn_caller
+from knapcore._solve.warning import warn_caller
 from knapcore._types.problem import Problem
 from knapcore._types.rules import check_alternatives
 from knapcore._types.solution import Progress

@@ -6,6 +6,7 @@ cdef class Column:
     cdef readonly cnp.ndarray shifts
     cdef readonly object denominator
     cdef readonly object kind
+    cdef readonly bint noisy
 
     cdef bint is_plain(self) noexcept
     cpdef object total(self, cnp.ndarray counts)

@@ -47,11 +47,12 @@ cdef class Column:
     """Numbers as numerators over one denominator: numerator i is digits[i] * 10^shifts[i].
 
     `shifts` is None for ints and short decimals. Totals and steps are all numerators, as Python
-    ints. `kind` is the type in which the user gets them back.
+    ints. `kind` is the type in which the user gets them back. `noisy` says that some number
+    was a float of more than 15 digits.
     """
 
-    def __init__(self, cnp.ndarray digits not None, denominator, kind):
-        self.digits, self.denominator, self.kind = digits, denominator, kind
+    def __init__(self, cnp.ndarray digits not None, denominator, kind, bint noisy=False):
+        self.digits, self.denominator, self.kind, self.noisy = digits, denominator, kind, noisy
 
     cdef bint is_plain(self) noexcept:
         """Whether `digits` are the numerators themselves."""
@@ -78,7 +79,9 @@ cdef class Column:
             unturned |= target[i] & digits[i]
         if unturned < 0:
             return None
-        return new_column(turned, self.shifts, self.denominator, self.kind)
+        cdef Column column = new_column(turned, self.shifts, self.denominator, self.kind)
+        column.noisy = self.noisy
+        return column
 
     cpdef object total(self, cnp.ndarray counts):
         """Return the exact sum of numerators times contiguous int64 `counts`."""

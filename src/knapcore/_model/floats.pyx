@@ -7,7 +7,7 @@ from libc.stdint cimport int16_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
 from knapcore._kernel.arrays cimport (
-    admit_signals, begin_pass, end_pass, integers, length, new_array, new_scratch
+    admit_signals, begin_pass, end_pass, integers, length, magnitude, new_array, new_scratch
 )
 from knapcore._model.column cimport Column, new_column, power_of_ten
 from knapcore._model.shortest cimport Decimal64, Real, find_shortest
@@ -18,6 +18,21 @@ cnp.import_array()
 
 cdef enum:
     BLOCK = 512
+
+# Any decimal of up to 15 digits survives the way through a float64. One with more digits was not
+# typed in: it came out of arithmetic.
+cdef int64_t LONGEST_TYPED = 10**15 - 1
+
+
+cpdef bint has_many_digits(number) except -1:
+    """Whether a checked number is a float that prints with more than 15 significant digits."""
+    cdef Decimal64 found
+    if type(number) is float and find_shortest(<double>number, &found):
+        return magnitude(found.digits) > <uint64_t>LONGEST_TYPED
+    if not isinstance(number, (float, cnp.floating)) or not shortest_decimal(number).is_finite():
+        return False
+    digits = "".join(map(str, shortest_decimal(number).as_tuple().digits))
+    return int(digits.rstrip("0") or 0) > LONGEST_TYPED
 
 
 cpdef Column float_column(cnp.ndarray floats):
@@ -70,7 +85,7 @@ cdef inline bint _scale(
     """
     # Adding 1.5 * 2^52 rounds to a whole number, and leaves that in the low bits.
     cdef double rounder = 6755399441055744.0
-    cdef int width = 50 if Real is double else 23
+    cdef uint64_t most = LONGEST_TYPED if Real is double else (1 << 23) - 1
     cdef uint64_t wrong = 0, whole
     cdef double shifted
     cdef Py_ssize_t i
@@ -78,7 +93,7 @@ cdef inline bint _scale(
         shifted = numbers[i] * scale + rounder
         whole = _bits(shifted) - _bits(rounder)
         scaled[i] = <int64_t>whole
-        wrong |= (whole + (<uint64_t>1 << width)) >> (width + 1)
+        wrong |= ((most - whole) | (most + whole)) >> 63
         wrong |= _bits(<Real>((shifted - rounder) / scale) - numbers[i]) << 1
     return wrong == 0
 
@@ -95,6 +110,7 @@ cdef Column _shorten_each(const Real *numbers, cnp.ndarray floats, cnp.ndarray d
     cdef int16_t *exponents = <int16_t *>cnp.PyArray_DATA(shifts)
     cdef int64_t *scaled = integers(digits)
     cdef int least = 0
+    cdef bint noisy = False
     cdef Decimal64 found
     for i in range(n):
         if not find_shortest(numbers[i], &found):
@@ -103,10 +119,13 @@ cdef Column _shorten_each(const Real *numbers, cnp.ndarray floats, cnp.ndarray d
             found = _shorten_by_text(floats[i])
         scaled[i], exponents[i] = found.digits, found.exponent
         least = min(least, found.exponent)
+        noisy |= magnitude(found.digits) > <uint64_t>LONGEST_TYPED
         admit_signals(i)
     for i in range(n):
         exponents[i] -= least
-    return new_column(digits, shifts, power_of_ten(-least), float)
+    cdef Column column = new_column(digits, shifts, power_of_ten(-least), float)
+    column.noisy = noisy
+    return column
 
 
 cdef Decimal64 _shorten_by_text(number) except *:

@@ -2,6 +2,8 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from knapcore._kernel.positive cimport PositiveProblem
+from knapcore._kernel.relaxation cimport Relaxation
+from knapcore._kernel.types cimport Knapsack
 from knapcore._model.model cimport Model
 
 
@@ -30,3 +32,4 @@ cpdef Form positive_form(Model model)
 cdef Form sharper_form(Form first, cnp.ndarray counts)
 cdef Form cautious_form(Form first)
 cdef PositiveProblem borrow_as_given(Model model)
+cdef Relaxation relax_knapsack(const Knapsack *knapsack) except *

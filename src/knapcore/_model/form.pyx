@@ -85,7 +85,7 @@ cdef class Form:
         return self.base_value + value * self.value_step
 
     cdef object model_weight(self, object weight):
-        return self.base_weight + weight * self.weight_step
+        return self.model.fixed_weight + self.base_weight + weight * self.weight_step
 
     cdef double origin(self) except? -1:
         """Return the base's value in the kernel's units."""
@@ -108,7 +108,8 @@ cpdef Form positive_form(Model model):
         form.base_weight = model.weights.total(form.base)
     room = model.room(form.base_weight)
     if room < 0:
-        refuse_infeasible(model)
+        lightest = np.zeros_like(model.weights.digits) if form.base is None else form.base
+        refuse_infeasible(model, lightest)
     _set_weights(form, room)
     _set_values(form)
     return form
@@ -270,10 +271,10 @@ cdef bint _overflows(PositiveProblem problem) except -1:
         if knapsack.values[i] == INT64_MAX:
             return True
         total = capped_add(total, knapsack.values[i] * copies_of(knapsack, i))
-    return total == INT64_MAX and _relaxation_overflows(knapsack)
+    return total == INT64_MAX and relax_knapsack(knapsack).overflows
 
 
-cdef bint _relaxation_overflows(const Knapsack *knapsack) except -1:
+cdef Relaxation relax_knapsack(const Knapsack *knapsack) except *:
     cdef Search search = Search.__new__(Search, INFINITY, INT64_MAX, 0.0, 0.0, None, None)
     cdef Relaxation relaxation
     cdef bint had_memory
@@ -282,7 +283,7 @@ cdef bint _relaxation_overflows(const Knapsack *knapsack) except -1:
     search.finish()
     if not had_memory:
         raise MemoryError(f"not enough memory for {knapsack.n} items")
-    return relaxation.overflows
+    return relaxation
 
 
 cdef object _coarsening(Form form, cnp.ndarray steps):

@@ -34,7 +34,7 @@ def break_solution(model: Model) -> BreakSolution:
     found = find_base(model)
     base = np.zeros_like(model.weights.digits) if found is None else found
     if model.room(model.weights.total(base)) < 0:
-        refuse_infeasible(model)
+        refuse_infeasible(model, base)
     moves = find_moves(model, base)
     order, runs, guess = _rough_order(model, moves, _room(model, base))
 

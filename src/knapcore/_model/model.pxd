@@ -12,9 +12,12 @@ cdef class Model:
     cdef readonly int sense, side
     cdef readonly cnp.ndarray fixed
     cdef readonly object fixed_value, fixed_weight
+    cdef readonly bint noisy
     cdef dict labelled
 
     cpdef object room(self, object weight)
+    cdef bint holds(self, object weight) except -1
+    cdef Model with_leeway(self)
     cpdef Model part(self, cnp.ndarray fixed, object copies)
     cpdef cnp.ndarray whole_counts(self, cnp.ndarray counts)
     cdef Model twin(self)

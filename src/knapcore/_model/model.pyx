@@ -7,6 +7,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 
 from knapcore._kernel.arrays cimport Copies, copies_at, integers, length, read_copies
 from knapcore._model.column cimport Column, exact_ratio
+from knapcore._model.floats cimport has_many_digits
 from knapcore._model.reading cimport read_column, read_copies_argument, read_counts
 
 import numpy as np
@@ -17,6 +18,11 @@ from knapcore._types.checks import check_length, check_number, check_same_order
 
 cnp.import_array()
 
+# A miss of up to one part in this many is noise: thousands of operations on floats add up to it.
+LEEWAY_PARTS = 10**12
+# The leeway that a limit gives also covers the noise of weights up to this many times as large.
+cdef int WEIGHT_WITHIN_LEEWAY = 100
+
 
 @cython.final
 cdef class Model:
@@ -26,13 +32,36 @@ cdef class Model:
     The values, or the weights and the limit, are then held negated.
 
     `fixed` holds counts that are taken in any case, or is None. `copies` and `capacity` are what
-    those leave; the capacity is a ratio, in numerators of the weights.
+    those leave; the capacity is a ratio, in numerators of the weights. `noisy` says that a weight
+    or the limit is a float of more than 15 digits.
     """
 
     cpdef object room(self, object weight):
         """Return the floor of what a total weight leaves of the capacity."""
         top, bottom = self.capacity
         return (top - weight * bottom) // bottom
+
+    cdef bint holds(self, object weight) except -1:
+        """Whether whole counts of this total weight fit."""
+        top, bottom = self.capacity
+        return (weight if self.fixed is None else weight - self.fixed_weight) * bottom <= top
+
+    cdef Model with_leeway(self):
+        """Return the model with as much more room as noise can explain, or None if no more fits.
+
+        That is a share of the limit or, where weights of both signs cancel, of those weights.
+        """
+        top, bottom = self.capacity
+        scale = abs(top if self.fixed is None else top + self.fixed_weight * bottom)
+        if _has_both_signs(self.weights):
+            if self.weights.ceiling() * bottom > WEIGHT_WITHIN_LEEWAY * scale:
+                scale = max(scale, _cancelling_weight(self.weights) * bottom)
+        more = top + scale // LEEWAY_PARTS
+        if not self.weights.noisy and more // bottom == top // bottom:
+            return None
+        cdef Model roomy = self.twin()
+        roomy.capacity = (more, bottom)
+        return roomy
 
     cpdef Model part(self, cnp.ndarray fixed, object copies):
         """Return the model in which `fixed` is taken as well, and `copies` may be added to it."""
@@ -57,7 +86,7 @@ cdef class Model:
     cdef Model twin(self):
         cdef Model twin = Model.__new__(Model)
         twin.values, twin.weights, twin.copies = self.values, self.weights, self.copies
-        twin.capacity, twin.limit = self.capacity, self.limit
+        twin.capacity, twin.limit, twin.noisy = self.capacity, self.limit, self.noisy
         twin.sense, twin.side, twin.fixed = self.sense, self.side, self.fixed
         twin.fixed_value, twin.fixed_weight = self.fixed_value, self.fixed_weight
         return twin
@@ -101,7 +130,7 @@ cdef class Model:
             if chosen[i] == INT64_MAX - 1:
                 raise OverflowError(f"start[{i}] is too large for a 64-bit count")
         weight = self.weights.total(counts)
-        if self.room(weight - self.fixed_weight) < 0:
+        if not self.holds(weight):
             shown = self.shown_weight(weight)
             fault = "more than is allowed" if self.side > 0 else "less than the demand"
             raise ValueError(f"start is not feasible: it weighs {shown}, which is {fault}")
@@ -140,6 +169,7 @@ cpdef Model column_model(
     model.sense, model.side, model.limit, model.copies = sense, side, limit, copies
     model.capacity = ((top if side > 0 else -top) * weights.denominator, bottom)
     model.fixed_value = model.fixed_weight = 0
+    model.noisy = weights.noisy or (type(limit) is not int and has_many_digits(limit))
     return model if min_copies is None else model.part(min_copies, copies)
 
 
@@ -160,6 +190,24 @@ cdef Model _check_order(Model model, str label, values, weights, copies):
         model.labelled = {label: values, "weights": weights, "copies": copies}
         check_same_order(**model.labelled)
     return model
+
+
+cdef bint _has_both_signs(Column column) noexcept:
+    cdef const int64_t *digits = integers(column.digits)
+    cdef bint positive = False, negative = False
+    cdef Py_ssize_t i
+    for i in range(length(column.digits)):
+        positive |= digits[i] > 0
+        negative |= digits[i] < 0
+    return positive and negative
+
+
+cdef object _cancelling_weight(Column weights):
+    """Return the heaviest positive weight or the size of the lightest negative: the lesser."""
+    sizes = []
+    for items in (np.flatnonzero(weights.digits > 0), np.flatnonzero(weights.digits < 0)):
+        sizes.append(abs(weights.numerator(items[np.argmax(weights.logarithms(items))])))
+    return min(sizes)
 
 
 cdef inline bint _is_unlabelled(source) noexcept:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcore._model.model import Model
+from knapcore._model.noise import limit_name, miss_by_noise, near_miss
 from knapcore._model.reading import MANY, UNLIMITED
 from knapcore._types.aliases import Counts, Numerator
 from knapcore._types.errors import InfeasibleError, UnboundedError
@@ -24,11 +25,15 @@ def trim_base(model: Model, base: Counts) -> None:
     refuse_huge_counts(base)
 
 
-def refuse_infeasible(model: Model) -> NoReturn:
-    """Say that even the lightest choice does not fit."""
+def refuse_infeasible(model: Model, lightest: Counts) -> NoReturn:
+    """Say that even the lightest choice does not fit, and by how little if that is noise."""
+    advice = ""
+    if model.noisy and (miss := miss_by_noise(model, model.whole_counts(lightest))) is not None:
+        advice = near_miss(limit_name(model), miss)
     if model.side < 0:
-        raise InfeasibleError("no choice of items weighs as much as the demand")
-    raise InfeasibleError("no choice of items fits: even the lightest weighs too much")
+        short = advice and f": the heaviest falls short{advice}"
+        raise InfeasibleError(f"no choice of items weighs as much as the demand{short}")
+    raise InfeasibleError(f"no choice of items fits: even the lightest weighs too much{advice}")
 
 
 def refuse_huge_counts(counts: Counts) -> None:
@@ -42,8 +47,9 @@ def _refuse_endless_gain(model: Model, base: Counts, gainful: NDArray[np.bool_])
     for position in np.flatnonzero(endless & gainful)[:1]:
         endless_room = (endless & (model.weights.digits < 0)).any()
         if not endless_room and model.room(model.weights.total(base)) < 0:
-            refuse_huge_counts(np.where(model.weights.digits < 0, base, 0))
-            refuse_infeasible(model)
+            lightest = np.where(model.weights.digits < 0, base, 0)
+            refuse_huge_counts(lightest)
+            refuse_infeasible(model, lightest)
         raise UnboundedError(f"unlimited copies of item {position} improve the value without end")
 
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from knapcore._kernel.search cimport Search
+from knapcore._kernel.search cimport Search, StopFlag
 
 
 cdef class Limits:
@@ -9,9 +9,10 @@ cdef class Limits:
     cdef int64_t memory
     cdef double gap
     cdef object callback
-    cdef object stop
+    cdef StopFlag stop
     cdef public list warnings
 
     cdef double elapsed(self) noexcept
+    cdef bint is_stopped(self) noexcept
     cdef Search search_from_now(self)
     cdef Search search(self, double least_gap, double origin, object report, double reserve)

@@ -38,6 +38,9 @@ cdef class Limits:
         """Seconds since the call began; valid only with a time limit or a callback."""
         return perf_counter() - self.began
 
+    cdef bint is_stopped(self) noexcept:
+        return self.stop is not None and self.stop.raised
+
     cdef Search search_from_now(self):
         """Return a context with the whole time limit, for one problem of a batch."""
         return Search.__new__(Search, self.seconds, self.memory, self.gap, 0.0, None, self.stop)

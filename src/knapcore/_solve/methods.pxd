@@ -1,3 +1,5 @@
+from libc.stdint cimport int64_t
+
 from knapcore._kernel.positive cimport PositiveProblem
 from knapcore._kernel.search cimport Answer, Search
 from knapcore._kernel.types cimport Index, Value
@@ -17,6 +19,11 @@ ctypedef struct Trace:
 
 
 cdef Answer apply_method(
-    Method method, PositiveProblem problem, object start, Search search, Trace* trace
+    Method method,
+    PositiveProblem problem,
+    object start,
+    Search search,
+    Trace* trace,
+    int64_t work_limit,
 )
 cdef object find_break_solution(PositiveProblem problem, Search search)

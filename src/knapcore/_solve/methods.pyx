@@ -11,13 +11,21 @@ from knapcore._model.fractional import BreakSolution
 
 
 cdef Answer apply_method(
-    Method method, PositiveProblem problem, object start, Search search, Trace* trace
+    Method method,
+    PositiveProblem problem,
+    object start,
+    Search search,
+    Trace* trace,
+    int64_t work_limit,
 ):
-    """Return the method's answer. `start` may be None. Only `improve` fills the trace."""
+    """Return the method's answer. `start` may be None.
+
+    Only `improve` fills the trace, and only the exact method heeds the limit on its work.
+    """
     cdef const Count* given = NULL if start is None else numbers_in(start)
     cdef MethodRun run
     if method == EXACT_METHOD:
-        return _solve_exactly(problem, given, search)
+        return _solve_exactly(problem, given, search, work_limit)
     if method == GREEDY_METHOD:
         return _follow_paper(problem, GREEDY_STEP, NULL, search, &run)
     run.first = run.last = 0
@@ -34,13 +42,16 @@ cdef object find_break_solution(PositiveProblem problem, Search search):
     return tuple.__new__(BreakSolution, (answer.counts, position if position >= 0 else None))
 
 
-cdef Answer _solve_exactly(PositiveProblem problem, const Count* start, Search search):
+cdef Answer _solve_exactly(
+    PositiveProblem problem, const Count* start, Search search, int64_t work_limit
+):
     cdef object counts = new_counts(problem.knapsack.n)
     cdef Count* chosen = numbers_in(counts)
     cdef Context* context
     cdef Result result
     with nogil:
         context = search.begin(problem.knapsack.n)
+        context.work_limit = work_limit
         result = solve_single(context, &context.incumbent, &problem.knapsack, start, chosen, NULL)
     return search.answer(counts, result)
 

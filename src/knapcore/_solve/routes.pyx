@@ -4,19 +4,22 @@ Positive integers go straight to the method. All else goes by way of a `Model` a
 """
 
 cimport numpy as cnp
+from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.positive cimport PositiveProblem, borrow
-from knapcore._kernel.search cimport Answer
+from knapcore._kernel.search cimport Answer, Search
 from knapcore._model.form cimport borrow_as_given
+from knapcore._solve.found cimport Found
 from knapcore._solve.methods cimport (
     GREEDY_METHOD, IMPROVE_METHOD, Trace, apply_method, find_break_solution
 )
-from knapcore._solve.searching cimport Found, Reporter, search_model
+from knapcore._solve.searching cimport search_model
 from knapcore._solve.wording cimport (
     model_improvement, model_solution, positive_improvement, positive_solution
 )
 
 from knapcore._model import fractional
+from knapcore._types.solution import Progress
 
 cnp.import_array()
 
@@ -31,8 +34,9 @@ cdef object solve_as_given(Method method, values, weights, capacity, copies, Lim
     if problem is None:
         return None
     cdef Trace trace
-    report = None if limits.callback is None else Reporter(limits, None, None)
-    cdef Answer answer = apply_method(method, problem, None, limits.search(0, 0, report, 0), &trace)
+    report = None if limits.callback is None else _reporter(limits)
+    cdef Search search = limits.search(0, 0, report, 0)
+    cdef Answer answer = apply_method(method, problem, None, search, &trace, INT64_MAX)
     if method == IMPROVE_METHOD:
         return positive_improvement(answer.counts, &answer.result, &trace, names)
     return positive_solution(answer.counts, &answer.result, names)
@@ -54,6 +58,10 @@ cdef object relax_model(Model model):
     if problem is None:
         return fractional.relaxation(model, fractional.break_solution(model))
     return fractional.relaxation(model, find_break_solution(problem, NO_LIMITS.search_from_now()))
+
+
+cdef object _reporter(Limits limits):
+    return lambda value, bound, _: limits.callback(Progress(value, bound, limits.elapsed()))
 
 
 cdef object _private(numbers):

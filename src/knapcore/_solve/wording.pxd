@@ -1,7 +1,7 @@
 from knapcore._kernel.result cimport Result
 from knapcore._model.model cimport Model
+from knapcore._solve.found cimport Found
 from knapcore._solve.methods cimport Trace
-from knapcore._solve.searching cimport Found
 
 
 cdef object status_of(bint proved, int halt)

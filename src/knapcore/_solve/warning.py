@@ -1,4 +1,4 @@
-"""Tells the user where the noise of floating-point arithmetic decides an answer."""
+"""Issues a warning where the user can see which call it is about."""
 
 import sys
 import warnings
