@@ -3,6 +3,7 @@
 cimport numpy as cnp
 
 from knapcore._counts.driver cimport solve_counts
+from knapcore._groups.driver cimport solve_groups
 from knapcore._kernel.arrays cimport integers, new_array
 from knapcore._kernel.context cimport MEMORY_LIMIT, RUNNING, Context
 from knapcore._kernel.incumbent cimport NO_VALUE, Incumbent
@@ -30,6 +31,8 @@ cdef Result solve_ruled(
     """Each solver gets what those before it decline, with their best solution and bound."""
     # Rules that do not bind.
     cdef Result result = solve_by_one_row(context, incumbent, problem, counts, NULL)
+    if result.failure == DECLINED:  # Groups under one row.
+        result = solve_groups(context, incumbent, problem, counts, NULL)
     if result.failure == DECLINED:  # One row with limits on the count, or on both sides.
         result = solve_counts(context, incumbent, problem, counts, NULL)
     if result.failure == DECLINED:  # Anything.

@@ -1,0 +1,185 @@
+"""Groups under one capacity, against Pisinger's MCKNAP.
+
+    python benchmarks/groups.py --peer mcknap.so --discounted FOLDER
+
+The peer is a shared library, built with 64-bit integers, that exports
+
+    int64_t solve_groups(int64_t groups, const int64_t *sizes, const int64_t *values,
+                         const int64_t *weights, int64_t capacity, double *seconds);
+
+It takes exactly one option from each group. The options of a group are adjacent, and `sizes` has
+their numbers. It returns the optimum, or -1 if it fails, and sets `seconds` to the time of its bare
+solve, without loading the problem. Our time is that of the whole public call.
+
+FOLDER has the discounted knapsack instances as tables with the columns group, value and weight, and
+`optima.csv` with the columns file, capacity and optimum.
+"""
+
+import argparse
+import csv
+import ctypes
+import re
+import zlib
+from fractions import Fraction
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import knapcore
+from knapcore._generate.groups import KINDS, one_from_each_group
+from timing import Table, added_memory, duration, figure, machine, timed
+
+Keywords = dict[str, Any]
+
+SHAPES = (100, 10, 10**4), (1000, 10, 10**4), (100, 100, 10**4), (10**4, 10, 10**3)
+FILLS = [Fraction(tenths, 10) for tenths in (5, 2, 8, 3, 7, 4, 6)]
+
+
+class Times(NamedTuple):
+    ours: float
+    peer: float
+
+    @property
+    def speedup(self) -> float:
+        return self.peer / self.ours
+
+    def cells(self) -> tuple[str, str, float]:
+        return duration(self.ours), duration(self.peer), self.speedup
+
+
+class Peer:
+    def __init__(self, path: Path) -> None:
+        self.call = ctypes.CDLL(str(path.resolve())).solve_groups
+        self.call.restype = ctypes.c_int64
+        pointer = np.ctypeslib.ndpointer(np.int64, flags="C")
+        self.call.argtypes = [ctypes.c_int64, *[pointer] * 3, ctypes.c_int64, ctypes.c_void_p]
+
+    def solve(self, problem: Keywords) -> tuple[float, int]:
+        """The seconds and the optimum. Taking nothing from a group becomes one more option."""
+        values, weights, sizes = (
+            problem["values"],
+            problem["weights"],
+            np.bincount(problem["groups"]),
+        )
+        if not problem.get("min_per_group"):
+            firsts = np.cumsum(sizes) - sizes
+            values, weights = np.insert(values, firsts, 0), np.insert(weights, firsts, 0)
+            sizes += 1
+        seconds = ctypes.c_double()
+        optimum = self.call(
+            len(sizes), sizes, values, weights, problem["capacity"], ctypes.byref(seconds)
+        )
+        return seconds.value, optimum
+
+
+def solve(problem: Keywords) -> knapcore.Solution:
+    return knapcore.solve(**problem)
+
+
+def race(problem: Keywords, peer: Peer, peer_first: bool, optimum: int | None = None) -> Times:
+    """Times both once, and checks our choice and both optima."""
+    theirs = peer.solve(problem) if peer_first else None
+    seconds, solution = timed(solve, problem)
+    peer_seconds, peer_value = theirs or peer.solve(problem)
+    taken = np.bincount(problem["groups"], solution.counts)
+    if not (
+        solution.optimal
+        and problem.get("min_per_group", 0) <= taken.min() <= taken.max() <= 1
+        and problem["weights"] @ solution.counts <= problem["capacity"]
+        and problem["values"] @ solution.counts == solution.value == peer_value
+        and optimum in (None, solution.value)
+    ):
+        raise SystemExit(f"we have {solution}, the peer {peer_value}, and the list {optimum}")
+    return Times(seconds, peer_seconds)
+
+
+def instance(kind: str, shape: tuple[int, int, int], seed: int, index: int) -> Keywords:
+    groups, options, size = shape
+    own_seed = zlib.crc32(f"{kind} {shape} {seed} {index}".encode())
+    fill = FILLS[index % len(FILLS)]
+    return one_from_each_group(kind, groups, seed=own_seed, options=options, size=size, fill=fill)
+
+
+def summarise(speedups: list[float]) -> None:
+    print(
+        f"\nGeometric mean {figure(geometric_mean(speedups))}, median {figure(median(speedups))},"
+        f" least {figure(min(speedups))} times the peer."
+    )
+
+
+def classes(peer: Peer, options: argparse.Namespace) -> None:
+    table = Table("class", "groups", "options", "R", "knapcore", "MCKNAP", "times faster")
+    speedups = []
+    for kind in filter(re.compile(options.kinds).search, KINDS):
+        for shape in options.shape or SHAPES:
+            # The first instance only warms up.
+            _, *heats = (
+                race(instance(kind, tuple(shape), options.seed, index), peer, index % 2 == 0)
+                for index in range(options.instances + 1)
+            )
+            times = Times(*map(geometric_mean, zip(*heats, strict=True)))
+            table.row(kind.removeprefix("groups-"), *shape, *times.cells())
+            speedups.append(times.speedup)
+    summarise(speedups)
+
+
+def discounted(peer: Peer, options: argparse.Namespace) -> None:
+    """Each file is timed in several shuffles of its groups, so that no run repeats another."""
+    table = Table("discounted instance", "knapcore", "MCKNAP", "times faster")
+    rng, speedups = np.random.default_rng(options.seed), []
+    for entry in csv.DictReader((options.discounted / "optima.csv").read_text().splitlines()):
+        items = np.loadtxt(options.discounted / entry["file"], np.int64, delimiter=",", skiprows=1)
+        heats = []
+        for index in range(options.instances + 1):
+            groups = rng.permutation(items[:, 0].max() + 1)[items[:, 0]]
+            order = np.argsort(groups, kind="stable")
+            problem = {
+                "values": items[order, 1],
+                "weights": items[order, 2],
+                "capacity": int(entry["capacity"]),
+                "groups": groups[order],
+            }
+            heats.append(race(problem, peer, index % 2 == 0, int(entry["optimum"])))
+        times = Times(*map(geometric_mean, zip(*heats[1:], strict=True)))
+        table.row(entry["file"], *times.cells())
+        speedups.append(times.speedup)
+    summarise(speedups)
+
+
+def large(peer: Peer, options: argparse.Namespace) -> None:
+    table = Table(
+        "uncorrelated groups of 10", "knapcore", "MCKNAP", "times faster", "bytes an option"
+    )
+    for index in range(3):
+        problem = instance("groups-uncorrelated", (options.large, 10, 10**4), options.seed, index)
+        times = race(problem, peer, index % 2 == 0)
+        memory = added_memory(solve, problem) / len(problem["values"])
+        table.row(f"{options.large:,}", *times.cells(), memory)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("--peer", type=Path, required=True, help="MCKNAP as a shared library")
+    add("--discounted", type=Path, metavar="FOLDER", help="the discounted instances")
+    add("--parts", nargs="+", choices=("classes", "discounted", "large"), help="by default all")
+    add("--kinds", default="", help="a pattern that picks classes")
+    add("--shape", type=int, nargs=3, action="append", metavar=("GROUPS", "OPTIONS", "R"))
+    add("--instances", type=int, default=21, help="for each row")
+    add("--large", type=int, default=10**6, metavar="GROUPS")
+    add("--seed", type=int, default=0)
+    options = parser.parse_args()
+    peer = Peer(options.peer)
+    print(machine())
+    for part in (classes, discounted, large):
+        wanted = options.parts is None or part.__name__ in options.parts
+        if wanted and (part is not discounted or options.discounted):
+            part(peer, options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The solver for groups under one row."""

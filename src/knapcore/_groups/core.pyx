@@ -1,0 +1,190 @@
+"""Prices the menus against the base, and gathers the changes that lose least."""
+
+from libc.stdint cimport uint8_t
+from libc.string cimport memset
+
+from knapcore._groups.picking cimport Menus, option_at, option_count, pick_best, value_of, weight_of
+from knapcore._groups.pile cimport reserve
+from knapcore._groups.proof cimport LOSS_BITS, shifted_loss
+from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
+from knapcore._kernel.ordering cimport Keyed, select, sort
+
+cdef enum:
+    PRICED_AT_ONCE = 512  # menus; their options are then still in the cache
+
+cdef int64_t NEVER = <int64_t>2 << LOSS_BITS  # a loss beyond any allowance
+
+
+cdef bint price_menus(Proof* proof) noexcept nogil:
+    """Lists the candidates. False if the search must halt."""
+    cdef Index which[PRICED_AT_ONCE]
+    cdef Index seconds[PRICED_AT_ONCE]
+    cdef Index ties[2]
+    cdef const Menus* menus = proof.menus
+    cdef Index i, size, done = 0
+    proof.candidates = <Keyed*>need(proof.context, (menus.count + 1) * sizeof(Keyed))
+    proof.in_use = <uint8_t*>need(proof.context, menus.count)
+    if proof.candidates == NULL or proof.in_use == NULL:
+        return False
+    memset(proof.in_use, 0, menus.count)
+    proof.candidate_count, ties[0], ties[1] = 0, -2 * menus.count - 2, -2 * menus.count - 1
+    while done < menus.count:
+        size = min(menus.count - done, PRICED_AT_ONCE)
+        for i in range(size):
+            which[i] = done + i
+        if not pick_best(
+            proof.context, menus, which, size, proof.base.slope, proof.base.choice + done, seconds
+        ):
+            return False
+        for i in range(size):
+            add_candidate(proof, done + i, seconds[i], ties)
+        done += size
+    return True
+
+
+cdef inline void add_candidate(Proof* proof, Index menu, Index second, Index* ties) noexcept nogil:
+    """Of the menus that change at no loss, those that gain weight and those that shed it take
+    turns, so that the first few can already reach the capacity from either side.
+    """
+    cdef Index chosen = proof.base.choice[menu]
+    cdef Weight weight = weight_of(proof.menus, second) - weight_of(proof.menus, chosen)
+    cdef Value value = value_of(proof.menus, second) - value_of(proof.menus, chosen)
+    cdef int64_t key = shifted_loss(proof, value, weight)
+    if key == 0:
+        key = ties[weight < 0]
+        ties[weight < 0] += 2
+    proof.candidates[proof.candidate_count] = Keyed(key, menu)
+    proof.candidate_count += (key <= proof.allowance) & (second != chosen)
+
+
+cdef void drop_candidates(Proof* proof) noexcept nogil:
+    """Drops the menus whose every change now loses too much."""
+    cdef Index i, size = 0
+    for i in range(proof.candidate_count):
+        proof.candidates[size] = proof.candidates[i]
+        size += proof.candidates[i].key <= proof.allowance
+    spend(proof.context, proof.candidate_count // 4)
+    proof.candidate_count = size
+
+
+cdef bint gather_core(Proof* proof, Core* core, Index menus, Index moves) noexcept nogil:
+    """Makes a stage of each of the first `menus` candidates, with up to `moves` moves.
+
+    False if the search must halt.
+    """
+    cdef int64_t limit = proof.allowance
+    cdef Index i
+    core.stage_count = core.move_count = core.change_count = 0
+    core.least_loss_outside = NEVER
+    drop_candidates(proof)
+    if menus < proof.candidate_count:
+        select(proof.context, proof.candidates, 0, menus + 1, proof.candidate_count)
+        sort(proof.context, proof.candidates, 0, menus + 1)
+        limit = core.least_loss_outside = max(proof.candidates[menus].key, 0)
+    else:
+        menus = proof.candidate_count
+        sort(proof.context, proof.candidates, 0, menus)
+    if proof.context.halt != RUNNING:
+        return False
+    if not reserve(proof.context, &core.stages, menus * sizeof(Stage), 0):
+        return False
+    for i in range(menus):
+        if not add_stage(proof, core, proof.candidates[i].position, limit, moves):
+            return False
+    link_stages(core)
+    return True
+
+
+cdef bint add_stage(Proof* proof, Core* core, Index menu, int64_t limit, Index most) noexcept nogil:
+    cdef const Menus* menus = proof.menus
+    cdef Index i, size = list_changes(proof, core, menu, limit)
+    cdef Keyed* ranking = <Keyed*>core.ranking.start
+    if size > most:
+        select(proof.context, ranking, 0, most, size)
+        for i in range(most, size):
+            core.least_loss_outside = min(core.least_loss_outside, ranking[i].key)
+        size = most
+    for i in range(size):
+        ranking[i].key = weight_of(menus, ranking[i].position)
+    if size > 1:
+        sort(proof.context, ranking, 0, size)
+    if spend(proof.context, option_count(menus, menu) + 4 * size):
+        return False
+    return size == 0 or add_moves(proof, core, menu, size)
+
+
+cdef Index list_changes(Proof* proof, Core* core, Index menu, int64_t limit) noexcept nogil:
+    """Lists the options that lose no more than the limit, with their losses as keys.
+
+    Those that are no better than the base's own are left out. Gives their number.
+    """
+    cdef const Menus* menus = proof.menus
+    cdef Value value, base_value = value_of(menus, proof.base.choice[menu])
+    cdef Weight weight, base_weight = weight_of(menus, proof.base.choice[menu])
+    cdef Index place, option, size = 0, n = option_count(menus, menu)
+    cdef Keyed* ranking
+    cdef int64_t loss
+    cdef bint useful
+    if not reserve(proof.context, &core.ranking, n * sizeof(Keyed), 0):
+        return 0
+    ranking = <Keyed*>core.ranking.start
+    for place in range(n):
+        option = option_at(menus, menu, place)
+        value, weight = value_of(menus, option) - base_value, weight_of(menus, option) - base_weight
+        loss = shifted_loss(proof, value, weight)
+        useful = weight != 0 if proof.two_sided else (weight < 0) | (value > 0)
+        ranking[size] = Keyed(loss, option)
+        size += useful & (loss <= limit)
+        if pause_at(proof.context, place):
+            return 0
+    return size
+
+
+cdef bint add_moves(Proof* proof, Core* core, Index menu, Index size) noexcept nogil:
+    """Makes a stage of the listed options, which rise in weight, without the dominated ones."""
+    cdef const Menus* menus = proof.menus
+    cdef const Keyed* ranking = <Keyed*>core.ranking.start
+    cdef Index i, option, first = core.move_count, end = first, chosen = proof.base.choice[menu]
+    cdef Move* moves
+    cdef Move move
+    if not (
+        reserve(proof.context, &core.moves, (first + size) * sizeof(Move), first * sizeof(Move))
+        and reserve(
+            proof.context, &core.changes, (first + size) * sizeof(Change), first * sizeof(Change)
+        )
+    ):
+        return False
+    moves = moves_of(core)
+    for i in range(size):
+        if pause_at(proof.context, i):
+            return False
+        option = ranking[i].position
+        move.weight = weight_of(menus, option) - weight_of(menus, chosen)
+        move.value = value_of(menus, option) - value_of(menus, chosen)
+        if end > first and move.weight == moves[end - 1].weight:
+            if move.value <= moves[end - 1].value:
+                continue
+            end -= 1
+        elif end > first and move.value <= moves[end - 1].value and not proof.two_sided:
+            continue
+        move.loss = shifted_loss(proof, move.value, move.weight)
+        move.first_change, move.change_count = end, 1
+        moves[end], changes_of(core)[end] = move, Change(menu, option)
+        end += 1
+    stages_of(core)[core.stage_count] = Stage(first, end - first, 0, 0)
+    core.stage_count += 1
+    core.move_count = core.change_count = end
+    return True
+
+
+cdef void link_stages(Core* core) noexcept nogil:
+    """Sets the least losses of the stages."""
+    cdef int64_t after = NEVER
+    cdef Stage* stage
+    cdef Index i, move
+    for i in range(core.stage_count - 1, -1, -1):
+        stage = &stages_of(core)[i]
+        stage.least_loss, stage.least_loss_after = NEVER, after
+        for move in range(stage.first_move, stage.first_move + stage.move_count):
+            stage.least_loss = min(stage.least_loss, moves_of(core)[move].loss)
+        after = min(after, stage.least_loss)

@@ -1,0 +1,59 @@
+"""Menus, from each of which exactly one option is taken, and the pass that scores them."""
+
+from libc.stdint cimport uint8_t
+
+from knapcore._kernel.context cimport Context
+from knapcore._kernel.types cimport Index, Value, Weight, Wide, cross
+
+
+cdef extern from "menus.h" nogil:
+    enum: NOTHING
+
+    ctypedef struct Menus:
+        const Value* values
+        const Weight* weights
+        const Index* starts
+        const uint8_t* optional
+        Index count
+        int place_bits
+
+    ctypedef struct Slope:
+        Value rise
+        Weight run
+
+
+cdef void choose_key_width(Context* context, Menus* menus) noexcept nogil
+cdef bint pick_best(
+    Context* context,
+    const Menus* menus,
+    const Index* which,
+    Index n,
+    Slope slope,
+    const Index* barred,
+    Index* picks,
+) noexcept nogil
+
+
+cdef inline Value value_of(const Menus* menus, Index option) noexcept nogil:
+    """An option's value, or 0 for NOTHING, without a branch."""
+    return menus.values[option & ~(option >> 63)] & ~(option >> 63)
+
+
+cdef inline Weight weight_of(const Menus* menus, Index option) noexcept nogil:
+    return menus.weights[option & ~(option >> 63)] & ~(option >> 63)
+
+
+cdef inline Index option_count(const Menus* menus, Index menu) noexcept nogil:
+    """The number of a menu's options, with NOTHING where it is one."""
+    return menus.starts[menu + 1] - menus.starts[menu] + menus.optional[menu]
+
+
+cdef inline Index option_at(const Menus* menus, Index menu, Index place) noexcept nogil:
+    """The option at a place below `option_count`."""
+    cdef Index option = menus.starts[menu] + place
+    return option if option < menus.starts[menu + 1] else NOTHING
+
+
+cdef inline Wide loss_of(Slope slope, Value value, Weight weight) noexcept nogil:
+    """The score that is lost by adding this value and this weight."""
+    return cross(slope.rise, slope.run, value, weight)

@@ -1,0 +1,121 @@
+"""What the stages of the proof share: the base, its prices, and the best changes to it so far.
+
+Any solution is the base with some options changed. With the base's slope,
+
+    run * value = run * base.value + rise * room - (the changes' losses) - rise * (the room left)
+
+and neither of the last two terms is negative. So a solution that beats the incumbent loses no more
+than the `allowance`, which is what the first two terms exceed the least value of interest by.
+"""
+
+from libc.stdint cimport int64_t, uint8_t
+
+from knapcore._groups.budgets cimport GroupBudgets
+from knapcore._groups.picking cimport Menus, loss_of
+from knapcore._groups.pile cimport Buffer
+from knapcore._groups.slope cimport Base
+from knapcore._kernel.context cimport RUNNING, Context, record
+from knapcore._kernel.incumbent cimport Incumbent
+from knapcore._kernel.ordering cimport Keyed
+from knapcore._kernel.ruled cimport TOTAL_BITS
+from knapcore._kernel.types cimport (
+    Index,
+    Value,
+    Weight,
+    Wide,
+    wide_clamp,
+    wide_product,
+    wide_quotient,
+    wide_shift_right,
+    wide_subtract,
+)
+
+
+cdef enum:
+    LOSS_BITS = 59  # of the allowance after the shift, so that a sum of a few losses fits in int64
+
+
+ctypedef struct Change:
+    Index menu
+    Index option
+
+
+ctypedef struct Proof:
+    Context* context
+    Incumbent* incumbent
+    const GroupBudgets* budgets
+    const Menus* menus
+    Base base
+    bint two_sided
+    # The changes of a solution add a weight from `shortfall` to `room`.
+    Weight shortfall
+    Weight room
+    Value unit  # divides the value that the changes of any solution of interest add
+    # Losses are kept in int64, shifted right by this many bits. That rounds them down, so a sum
+    # that passes the shifted allowance would also pass the exact one.
+    int shift
+    int64_t allowance  # negative once no solution of interest is left
+    Value wanted  # the least added value that is of interest
+    # The menus that may still change, each with the least loss of a change as its key. A key
+    # below 0 stands for no loss, and sets an order among those.
+    Keyed* candidates
+    Index candidate_count
+    uint8_t* in_use  # a flag for each menu, all 0 between the stages
+    bint improved  # the incumbent is the base with `changes`
+    Buffer changes
+    Index change_count
+
+
+cdef inline int64_t shifted_loss(const Proof* proof, Value value, Weight weight) noexcept nogil:
+    """The loss of a change, or some number far beyond the allowance."""
+    cdef Wide loss = wide_shift_right(loss_of(proof.base.slope, value, weight), proof.shift)
+    return min(wide_clamp(loss), <int64_t>2 << LOSS_BITS)
+
+
+cdef inline Wide exact_allowance(const Proof* proof) noexcept nogil:
+    return loss_of(proof.base.slope, proof.wanted, proof.room)
+
+
+cdef inline void update_allowance(Proof* proof) noexcept nogil:
+    cdef Value below_all = -(<Value>1 << TOTAL_BITS)
+    cdef Value wanted = min(max(proof.incumbent.to_beat, below_all), -below_all)
+    cdef Value excess
+    wanted += 1 - proof.base.value
+    if proof.unit > 1:
+        excess = wanted % proof.unit
+        wanted += (proof.unit if excess > 0 else 0) - excess
+    proof.wanted = wanted
+    proof.allowance = wide_clamp(wide_shift_right(exact_allowance(proof), proof.shift))
+    if proof.allowance < 0:
+        bound_value(proof, proof.incumbent.to_beat)
+
+
+cdef inline void bound_value(Proof* proof, Value bound) noexcept nogil:
+    """Notes a bound on the solutions of interest."""
+    proof.incumbent.bound = min(proof.incumbent.bound, max(bound, proof.incumbent.to_beat))
+
+
+cdef inline void bound_by_loss(Proof* proof, int64_t loss) noexcept nogil:
+    """Notes that every solution of interest loses at least so much."""
+    cdef Wide spare
+    if loss > proof.allowance:
+        bound_value(proof, proof.incumbent.to_beat)
+        return
+    spare = wide_subtract(exact_allowance(proof), unshifted(proof, loss))
+    bound_value(proof, proof.base.value + proof.wanted + wide_quotient(spare, proof.base.slope.run))
+
+
+cdef inline Wide unshifted(const Proof* proof, int64_t loss) noexcept nogil:
+    """At most the exact loss."""
+    return wide_product(loss, <int64_t>1 << min(proof.shift, 62))
+
+
+cdef inline void accept_changes(Proof* proof, Value added) noexcept nogil:
+    """Makes the base with `changes` the incumbent."""
+    proof.improved = True
+    record(proof.context, proof.incumbent, proof.base.value + added)
+    update_allowance(proof)
+
+
+cdef inline bint is_over(const Proof* proof) noexcept nogil:
+    return proof.incumbent.bound <= proof.incumbent.to_beat or proof.context.halt != RUNNING

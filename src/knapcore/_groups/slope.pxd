@@ -1,0 +1,24 @@
+"""The linear relaxation of menus under a capacity."""
+
+from knapcore._groups.picking cimport Menus, Slope
+from knapcore._kernel.context cimport Context
+from knapcore._kernel.types cimport Index, Value, Weight
+
+
+cdef enum Relaxed:
+    BINDS  # the base fits, and each of its options scores highest in its menu at the slope
+    ALL_FIT  # the same at the slope 0: the base has the most valuable option of each menu
+    NONE_FIT
+    HALTED
+
+
+ctypedef struct Base:
+    Index* choice  # an option for each menu
+    Value value
+    Weight weight
+    Slope slope
+
+
+cdef Relaxed relax_menus(
+    Context* context, const Menus* menus, Weight capacity, Index sample_from, Base* base
+) noexcept nogil

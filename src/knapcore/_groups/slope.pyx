@@ -1,0 +1,283 @@
+"""Finds the slope at which the menus' best options just fit, without building their hulls.
+
+Each undecided menu has a light option, its best at a slope that is too steep, and a heavy one, its
+best at a slope that is too flat. All light options together fit, and all heavy ones do not. A trial
+slope in between replaces one side. A menu whose two sides then agree is decided for good, since its
+option is the best at every slope in between.
+"""
+
+from libc.math cimport sqrt
+
+from knapcore._groups.picking cimport loss_of, pick_best, value_of, weight_of
+from knapcore._kernel.context cimport need, pause_at, spend
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.ordering cimport sort
+from knapcore._kernel.types cimport Item, wide_less, widen
+
+cdef enum:
+    MOST_CHORDS = 15  # in the sample that gives a trial slope
+    SAMPLED_TRIALS = 4  # a sample's slope need not decide any menu, so only so many are tried
+    SAMPLE_SHARE = 16
+    LARGEST_SAMPLE = 4096
+
+
+ctypedef struct Side:
+    Index option
+    Value value
+    Weight weight
+
+
+ctypedef struct Bracket:
+    Side light
+    Side heavy
+
+
+ctypedef struct Bisection:
+    Context* context
+    const Menus* menus
+    Index sample_from
+    Index size  # of the next three arrays, which hold the undecided menus
+    Index* which
+    Bracket* brackets
+    Index* picks
+    Weight room  # what the capacity leaves beside the light options; 0 <= room < span
+    Weight span  # what the heavy options weigh more
+    Index* choice  # receives the decided options, unless it is NULL
+    int streak  # trials in a row that replaced the light side, or minus those for the heavy side
+
+
+cdef Relaxed relax_menus(
+    Context* context, const Menus* menus, Weight capacity, Index sample_from, Base* base
+) noexcept nogil:
+    """Fills the base, whose `choice` the caller provides."""
+    cdef Mark before = mark(&context.memory)
+    cdef Bisection bisection
+    cdef Relaxed relaxed = HALTED
+    cdef Index menu
+    bisection.context, bisection.menus, bisection.sample_from = context, menus, sample_from
+    bisection.choice = base.choice
+    if open_bisection(&bisection, menus.count):
+        relaxed = run(&bisection, capacity, base)
+    release(&context.memory, before)
+    if relaxed == BINDS or relaxed == ALL_FIT:
+        base.value = base.weight = 0
+        for menu in range(menus.count):
+            base.value += value_of(menus, base.choice[menu])
+            base.weight += weight_of(menus, base.choice[menu])
+    return relaxed
+
+
+cdef bint open_bisection(Bisection* bisection, Index size) noexcept nogil:
+    bisection.size, bisection.streak = size, 0
+    bisection.which = <Index*>need(bisection.context, size * sizeof(Index))
+    bisection.picks = <Index*>need(bisection.context, size * sizeof(Index))
+    bisection.brackets = <Bracket*>need(bisection.context, size * sizeof(Bracket))
+    return bisection.which != NULL and bisection.picks != NULL and bisection.brackets != NULL
+
+
+cdef Relaxed run(Bisection* bisection, Weight capacity, Base* base) noexcept nogil:
+    if not bracket_all(bisection, capacity):
+        return HALTED
+    if bisection.room < 0:
+        return NONE_FIT
+    if bisection.room >= bisection.span:
+        base.slope = Slope(0, 1)
+        return ALL_FIT
+    if not find_slope(bisection, &base.slope):
+        return HALTED
+    fill_with_ties(bisection, base.slope)
+    return BINDS
+
+
+cdef inline Side side_of(const Menus* menus, Index option) noexcept nogil:
+    return Side(option, value_of(menus, option), weight_of(menus, option))
+
+
+cdef bint bracket_all(Bisection* bisection, Weight capacity) noexcept nogil:
+    """Starts from each menu's lightest option and its most valuable, which `choice` receives."""
+    cdef Context* context = bisection.context
+    cdef const Menus* menus = bisection.menus
+    cdef Index* which = bisection.which
+    cdef Index menu, size = 0, n = menus.count
+    cdef Weight span = 0
+    cdef Bracket bracket
+    for menu in range(n):
+        which[menu] = menu
+    if not (
+        pick_best(context, menus, which, n, Slope(1, 0), NULL, bisection.picks)
+        and pick_best(context, menus, which, n, Slope(0, 1), NULL, bisection.choice)
+    ):
+        return False
+    for menu in range(n):
+        bracket.light = side_of(menus, bisection.picks[menu])
+        bracket.heavy = side_of(menus, bisection.choice[menu])
+        capacity -= bracket.light.weight
+        span += bracket.heavy.weight - bracket.light.weight
+        which[size], bisection.brackets[size] = menu, bracket
+        size += bracket.heavy.weight > bracket.light.weight
+        if pause_at(context, menu):
+            return False
+    bisection.size, bisection.room, bisection.span = size, capacity, span
+    return True
+
+
+cdef bint find_slope(Bisection* bisection, Slope* slope) noexcept nogil:
+    """Ends with the break slope, and its picks in `picks`. False if the search must halt."""
+    cdef Index trials = 0
+    cdef Weight least, most
+    while True:
+        if trials < SAMPLED_TRIALS and bisection.size >= bisection.sample_from:
+            if not slope_of_sample(bisection, slope):
+                return False
+        else:
+            slope[0] = slope_of_chords(bisection)
+        trials += 1
+        if not try_slope(bisection, slope[0], &least, &most):
+            return False
+        if least <= bisection.room < most:
+            return True
+        narrow(bisection, slope[0], least > bisection.room)
+
+
+cdef inline bint ties(Slope slope, const Side* side, const Side* best) noexcept nogil:
+    return not wide_less(
+        widen(0), loss_of(slope, side.value - best.value, side.weight - best.weight)
+    )
+
+
+cdef inline const Side* lightest_best(
+    const Bracket* bracket, const Side* pick, Slope slope
+) noexcept nogil:
+    """The light option if it scores as high as the pick, which it does if the pick is lighter."""
+    return &bracket.light if ties(slope, &bracket.light, pick) else pick
+
+
+cdef inline const Side* heaviest_best(
+    const Bracket* bracket, const Side* pick, Slope slope
+) noexcept nogil:
+    return &bracket.heavy if ties(slope, &bracket.heavy, pick) else pick
+
+
+cdef bint try_slope(Bisection* bisection, Slope slope, Weight* least, Weight* most) noexcept nogil:
+    """What the best options at the slope weigh beyond the light ones, with ties to either side."""
+    cdef const Bracket* bracket
+    cdef Weight lighter = 0, heavier = 0
+    cdef Side pick
+    cdef Index i
+    if not pick_best(
+        bisection.context, bisection.menus, bisection.which, bisection.size, slope, NULL,
+        bisection.picks,
+    ):
+        return False
+    for i in range(bisection.size):
+        bracket = &bisection.brackets[i]
+        pick = side_of(bisection.menus, bisection.picks[i])
+        lighter += lightest_best(bracket, &pick, slope).weight - bracket.light.weight
+        heavier += heaviest_best(bracket, &pick, slope).weight - bracket.light.weight
+    least[0], most[0] = lighter, heavier
+    return not spend(bisection.context, 2 * bisection.size)
+
+
+cdef void narrow(Bisection* bisection, Slope slope, bint too_heavy) noexcept nogil:
+    """Replaces one side of each bracket by the best option at the slope."""
+    cdef Bracket bracket
+    cdef Side pick
+    cdef Index i, size = 0
+    cdef Weight span = 0, room = bisection.room
+    for i in range(bisection.size):
+        bracket = bisection.brackets[i]
+        pick = side_of(bisection.menus, bisection.picks[i])
+        if too_heavy:
+            bracket.heavy = pick = lightest_best(&bracket, &pick, slope)[0]
+        else:
+            pick = heaviest_best(&bracket, &pick, slope)[0]
+            room -= pick.weight - bracket.light.weight
+            bracket.light = pick
+        if bisection.choice != NULL:
+            bisection.choice[bisection.which[i]] = pick.option
+        span += bracket.heavy.weight - bracket.light.weight
+        bisection.which[size], bisection.brackets[size] = bisection.which[i], bracket
+        size += bracket.heavy.weight > bracket.light.weight
+    bisection.size, bisection.room, bisection.span = size, room, span
+    bisection.streak = min(bisection.streak, 0) - 1 if too_heavy else max(bisection.streak, 0) + 1
+
+
+cdef void fill_with_ties(Bisection* bisection, Slope slope) noexcept nogil:
+    """Of the best options at the break slope, takes the heavier ones while they fit."""
+    cdef const Side* light
+    cdef const Side* heavy
+    cdef Side pick
+    cdef Weight room = bisection.room
+    cdef Index i
+    for i in range(bisection.size):
+        pick = side_of(bisection.menus, bisection.picks[i])
+        light = lightest_best(&bisection.brackets[i], &pick, slope)
+        room -= light.weight - bisection.brackets[i].light.weight
+    for i in range(bisection.size):
+        pick = side_of(bisection.menus, bisection.picks[i])
+        light = lightest_best(&bisection.brackets[i], &pick, slope)
+        heavy = heaviest_best(&bisection.brackets[i], &pick, slope)
+        if heavy.weight - light.weight > room:
+            heavy = light
+        room -= heavy.weight - light.weight
+        bisection.choice[bisection.which[i]] = heavy.option
+
+
+cdef double aim(const Bisection* bisection, Index sample_size) noexcept nogil:
+    """The share of a sample's span that the next trial should fill.
+
+    A trial decides the menus on its far side from the break. So it aims past the break by about
+    the sample's error: away from the side that was just replaced, or at first towards the middle.
+    """
+    cdef double share = <double>bisection.room / <double>bisection.span
+    cdef double error = sqrt((share * (1 - share) + 1.0 / sample_size) / sample_size)
+    if bisection.streak == 0:
+        return share + error if share < 0.5 else share - error
+    return share + error * bisection.streak
+
+
+cdef Slope slope_of_chords(Bisection* bisection) noexcept nogil:
+    """The slope from one menu's light option to its heavy one, chosen among a few.
+
+    Such a trial always gains: it decides that menu, or finds an option between the two.
+    """
+    cdef Item chords[MOST_CHORDS]
+    cdef const Bracket* bracket
+    cdef Index i, size = min(bisection.size, MOST_CHORDS), stride = bisection.size // size
+    cdef double left = 0
+    for i in range(size):
+        bracket = &bisection.brackets[i * stride]
+        chords[i].value = bracket.heavy.value - bracket.light.value
+        chords[i].weight = bracket.heavy.weight - bracket.light.weight
+        chords[i].position = i
+        left += chords[i].weight
+    sort(bisection.context, chords, 0, size)
+    left = bisection.room if size == bisection.size else left * aim(bisection, size)
+    i = 0
+    while i < size - 1 and left >= chords[i].weight:
+        left -= chords[i].weight
+        i += 1
+    return Slope(chords[i].value, chords[i].weight)
+
+
+cdef bint slope_of_sample(Bisection* bisection, Slope* slope) noexcept nogil:
+    """The break slope of a sample of the undecided menus. False if the search must halt."""
+    cdef Mark before = mark(&bisection.context.memory)
+    cdef Bisection sample = bisection[0]
+    cdef Index i, source, size = min(bisection.size // SAMPLE_SHARE + 1, LARGEST_SAMPLE)
+    cdef Index stride = bisection.size // size
+    cdef bint found = open_bisection(&sample, size)
+    if found:
+        sample.choice, sample.span = NULL, 0
+        for i in range(size):
+            # The offset varies, so that menus which repeat with some period are all seen.
+            source = i * stride + i * i % 8191 % stride
+            sample.which[i] = bisection.which[source]
+            sample.brackets[i] = bisection.brackets[source]
+            sample.span += sample.brackets[i].heavy.weight - sample.brackets[i].light.weight
+        sample.room = <Weight>(sample.span * min(max(aim(bisection, size), 0.0), 1.0))
+        sample.room = min(sample.room, sample.span - 1)
+        sample.sample_from = max(bisection.sample_from, SAMPLE_SHARE)
+        found = find_slope(&sample, slope)
+    release(&bisection.context.memory, before)
+    return found

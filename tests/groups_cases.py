@@ -1,0 +1,145 @@
+"""Problems with groups under one row, and their optima by a plain table."""
+
+import itertools
+import random
+
+import numpy as np
+
+from knapcore._generate.groups import one_from_each_group
+from knapcore._groups import probe
+from rows_cases import Case, dot, limits, new_search, numbers
+
+NO_MOST = 2**63 - 1
+
+
+def solve(case, start=None, search=None, **settings):
+    """The answer and its work, after a check that the counts meet the rules and have the value."""
+    answer, work = probe.solve(case.problem(), start, search or new_search(), **settings)
+    if answer.value is not None and not answer.declined:
+        counts = answer.counts.tolist()
+        assert case.allows(counts), case
+        assert dot(case.values, counts) == answer.value, case
+    return answer, work
+
+
+def tiny_case(seed, most_choices=500):
+    """Any signs, copies and limits on the groups, with numbers of up to 17 digits."""
+    rng = random.Random(seed)
+    copies, choices = [1], 2
+    for _ in range(rng.choice([0, 3, 8, 12, 12])):
+        most = rng.choice([1, 1, 1, 1, 1, 1, 1, 0, 2, 2, 5])
+        if choices * (most + 1) <= most_choices:
+            copies.append(most)
+            choices *= most + 1
+    count = rng.randint(1, 5)
+    group_of = [rng.randrange(rng.choice([-1, 0, 0]), count) for _ in copies]
+    if rng.random() < 0.5:
+        group_of.sort()
+    sides = [(0, 1), (1, 1)] * rng.choice([1, 20]) + [(0, 0), (0, 2), (2, 2), (1, 3), (1, NO_MOST)]
+    fewest, most = map(list, zip(*(rng.choice(sides) for _ in range(count)), strict=True))
+    if rng.random() < 0.9:
+        fewest = [least * (group in group_of) for group, least in enumerate(fewest)]
+    weights = numbers(rng, len(copies))
+    total = dot(weights, [int(rng.random() < 0.4) * min(1, most) for most in copies])
+    rows = [(weights, *limits(rng, total, max(1, *map(abs, weights))))] * (rng.random() < 0.95)
+    values = numbers(rng, len(copies))
+    if rng.random() < 0.3:
+        values = [weight + rng.choice([0, 0, 5]) for weight in weights]
+    return Case(values, rows, copies, groups=(group_of, fewest, most))
+
+
+def menu_values(rng, weights):
+    """A function from a group's rising weights to their values, by one of several laws."""
+    huge, unit = rng.choice([1, 1, 10**11]), rng.choice([1, 1, 6])
+    law = rng.choice(
+        [
+            lambda rank, weight: rng.randint(-50, 50),
+            lambda rank, weight: weight,
+            lambda rank, weight: weight + rng.randint(-2, 2),
+            lambda rank, weight: weight + 7 * rank,
+            lambda rank, weight: weight - 7 * rank,
+            lambda rank, weight: weight + 7 * rank + rng.randint(0, 1),
+            lambda rank, weight: 30 * rank + rng.randint(0, 30),
+            lambda rank, weight: -(weight**2) // 2**rank,
+        ]
+    )
+    noise = rng.choice([0, 3]) * (huge > 1)
+    return [
+        [
+            law(rank, weight) * unit * huge + rng.randint(0, noise)
+            for rank, weight in enumerate(menu)
+        ]
+        for menu in weights
+    ]
+
+
+def middling_case(seed):
+    """Up to 60 groups that allow one item, some of them equal, with small weights."""
+    rng = random.Random(seed)
+    least, most = rng.choice([(1, 12), (1, 60), (-20, 20), (20, 30)])
+    unit, widest, odd = (
+        rng.choice([1, 1, 1, 4]),
+        rng.choice([1, 3, 6, 12]),
+        rng.choice([0, 0, 0.05]),
+    )
+    weights = [
+        sorted(
+            unit * rng.randint(least, most) + (rng.random() < odd)
+            for _ in range(rng.randint(1, widest))
+        )
+        for _ in range(rng.choice([1, 2, 5, 12, 30]))
+    ]
+    if rng.random() < 0.3:
+        weights = [list(itertools.accumulate(menu[:5])) for menu in weights]
+    menus = list(zip(menu_values(rng, weights), weights, strict=True))
+    menus = rng.choice([menus, menus, rng.choices(menus, k=rng.randint(2, 60))])
+    items = [(v, w, group) for group, menu in enumerate(menus) for v, w in zip(*menu, strict=True)]
+    if rng.random() < 0.3:
+        rng.shuffle(items)
+    values, weights, group_of = map(list, zip(*items, strict=True))
+    optional = rng.choice([0, 0, 0.5, 1])
+    fewest = [int(rng.random() >= optional) for _ in menus]
+    total = sum(rng.choice(menu) for _, menu in menus) + rng.randint(-3, 3)
+    if rng.random() < 0.25:
+        weights, total = [-weight for weight in weights], -total
+    row = (weights, *limits(rng, total, rng.choice([2, most])))
+    return Case(values, [row], [1] * len(items), groups=(group_of, fewest, [1] * len(menus)))
+
+
+def optimum_by_table(case):
+    """For groups that allow one item: the best value at each total weight, group by group."""
+    ((weights, demand, capacity),), (group_of, fewest, _) = case.rows, case.groups
+    menus = [[(0, 0)] * (least == 0) for least in fewest]
+    for value, weight, group in zip(case.values, weights, group_of, strict=True):
+        menus[group].append((value, weight))
+    unreached, offset = -(2**62), 0
+    best = np.zeros(1, np.int64)
+    for menu in menus:
+        lightest, heaviest = min(w for _, w in menu), max(w for _, w in menu)
+        offset += lightest
+        table = np.full(len(best) + heaviest - lightest, unreached)
+        for value, weight in menu:
+            part = table[weight - lightest :][: len(best)]
+            np.maximum(part, np.where(best > unreached, best + value, unreached), out=part)
+        best = table
+    first = 0 if demand is None else max(demand - offset, 0)
+    end = len(best) if capacity is None else max(capacity - offset + 1, 0)
+    optimum = int(best[first:end].max(initial=unreached))
+    return None if optimum == unreached else optimum
+
+
+def from_menus(values, weights, capacity, demand=None):
+    """One item from each row of the two tables."""
+    groups, options = np.shape(values)
+    return Case(
+        np.ravel(values).tolist(),
+        [(np.ravel(weights).tolist(), demand, capacity)],
+        [1] * (groups * options),
+        groups=(np.repeat(np.arange(groups), options).tolist(), [1] * groups, [1] * groups),
+    )
+
+
+def generated(kind, groups, options, size, seed=0):
+    made = one_from_each_group(f"groups-{kind}", groups, options=options, size=size, seed=seed)
+    values, weights = (made[part].reshape(groups, options) for part in ("values", "weights"))
+    return from_menus(values, weights, made["capacity"])

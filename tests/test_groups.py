@@ -1,0 +1,38 @@
+"""The solver for groups against enumeration and a plain table."""
+
+import pytest
+
+from groups_cases import middling_case, optimum_by_table, solve, tiny_case
+
+NARROW = {"first_menus": 1, "first_moves": 1, "first_width": 1, "first_links": 0, "sample_from": 2}
+BUDGETS = {
+    "usual": {},
+    "narrow": {**NARROW, "twins_from": 0},
+    "two lists": {"first_menus": 99, "first_moves": 99, "first_width": 3, "single_moves": False},
+    "one list": {**NARROW, "second_list": False, "single_moves": False, "filling": False},
+}
+
+
+def check(case, optimum, seed):
+    for name, budgets in BUDGETS.items():
+        answer, _ = solve(case, **budgets)
+        assert not answer.declined, (seed, name)
+        assert (answer.value, answer.bound, answer.halt) == (optimum, optimum, 0), (seed, name)
+        if optimum is not None:
+            assert solve(case, cutoff=optimum - 1, **budgets)[0].value == optimum, (seed, name)
+            beaten, _ = solve(case, cutoff=optimum, **budgets)
+            assert (beaten.value, beaten.bound) == (None, optimum), (seed, name)
+
+
+@pytest.mark.parametrize("first", range(0, 900, 300))
+def test_any_groups_under_one_row_agree_with_enumeration(first):
+    for seed in range(first, first + 300):
+        case = tiny_case(seed)
+        check(case, case.optimum(), seed)
+
+
+@pytest.mark.parametrize("first", range(0, 600, 200))
+def test_dozens_of_groups_agree_with_a_plain_table(first):
+    for seed in range(first, first + 200):
+        case = middling_case(seed)
+        check(case, optimum_by_table(case), seed)
