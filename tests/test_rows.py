@@ -7,6 +7,7 @@ from rows_cases import random_case, solve
 BUDGETS = {
     "usual": {},
     "short turns": {"first_turn": 30, "first_core": 1, "least_to_copy": 0},
+    "meetings alone": {"first_turn": 300, "first_core": 0, "tree_share": 0, "rounding": 0},
     "groups as rows": {"most_group_work": 0},
 }
 

@@ -9,7 +9,12 @@ from knapcore._kernel.ordering cimport Keyed, select
 from knapcore._rows.basis cimport jitter
 from knapcore._rows.pricing cimport absolute, approximately
 from knapcore._rows.programme cimport AT_BOUND, copy_marked, mark_needed, new_programme, span
+from knapcore._rows.rounding cimport round_to_solution
 from knapcore._rows.tree cimport Tree, plant, search_tree
+
+
+cdef enum:
+    ROUNDING_CORE = 48
 
 
 cdef Index search_cores(
@@ -23,15 +28,20 @@ cdef Index search_cores(
     cdef Mark start = mark(&context.memory)
     cdef Keyed* ranked = <Keyed*>need(context, programme.columns * sizeof(Keyed))
     cdef Index items = 0 if ranked == NULL else list_losses(context, programme, ranked)
-    cdef int64_t until
+    cdef Mark listed = mark(&context.memory)
     cdef bint finished = True
-    until = context.work + work
-    while finished and 2 * size <= items and context.halt == RUNNING:
-        work = context.work
-        select(context, ranked, 0, size, items)
-        until += context.work - work
-        finished = search_core(goal, programme, ranked, size, until - context.work, least_to_copy)
+    cdef Programme* core
+    cdef Tree tree
+    while finished and 2 * size <= items and work > 0:
+        core = core_of(context, programme, ranked, size, items)
+        if core == NULL:
+            break
+        plant(goal, &tree, core, least_to_copy)
+        work += context.work
+        finished = search_tree(goal, &tree, work - context.work)
+        work -= context.work
         size += (size + 1) // 2 if finished else size // 8
+        release(&context.memory, listed)
     release(&context.memory, start)
     return size
 
@@ -51,30 +61,34 @@ cdef Index list_losses(Context* context, const Programme* programme, Keyed* rank
     return items
 
 
-cdef bint search_core(
-    Goal* goal,
-    const Programme* programme,
-    const Keyed* ranked,
-    Index size,
-    int64_t work,
-    Index least_to_copy,
-) noexcept nogil:
+cdef void round_in_core(Goal* goal, const Programme* programme) noexcept nogil:
+    """Looks for a first solution near the linear one."""
     cdef Context* context = goal.context
     cdef Mark start = mark(&context.memory)
+    cdef Keyed* ranked = <Keyed*>need(context, programme.columns * sizeof(Keyed))
+    cdef Index items = 0 if ranked == NULL else list_losses(context, programme, ranked)
+    cdef Programme* core = core_of(context, programme, ranked, min(items, ROUNDING_CORE), items)
+    if core != NULL:
+        round_to_solution(goal, core)
+    release(&context.memory, start)
+
+
+cdef Programme* core_of(
+    Context* context, const Programme* programme, Keyed* ranked, Index size, Index items
+) noexcept nogil:
+    """The basis and the `size` cheapest of the listed items. NULL after a halt."""
     cdef uint8_t* kept = <uint8_t*>need(context, programme.columns)
-    cdef Programme* core = NULL
-    cdef bint finished = False
-    cdef Index k, items
-    cdef Tree tree
-    if context.halt == RUNNING:
-        memset(kept, 0, programme.columns)
-        for k in range(size):
-            kept[ranked[k].position] = True
-        items = mark_needed(programme, kept)
-        core = new_programme(context, programme.rows, items, min(items, programme.groups))
+    cdef Programme* core
+    cdef Index k
+    if size < items:
+        select(context, ranked, 0, size, items)
+    if context.halt != RUNNING:
+        return NULL
+    memset(kept, 0, programme.columns)
+    for k in range(size):
+        kept[ranked[k].position] = True
+    items = mark_needed(programme, kept)
+    core = new_programme(context, programme.rows, items, min(items, programme.groups))
     if core != NULL:
         copy_marked(context, programme, kept, core)
-        plant(goal, &tree, core, least_to_copy)
-        finished = search_tree(goal, &tree, work)
-    release(&context.memory, start)
-    return finished
+    return core if context.halt == RUNNING else NULL

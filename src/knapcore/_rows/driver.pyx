@@ -1,5 +1,6 @@
 """The general solver's course: presolve, then rounds in which each search has a growing turn."""
 
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from knapcore._kernel.context cimport RUNNING, need, record
@@ -7,11 +8,12 @@ from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.result cimport result_of
 from knapcore._kernel.types cimport Index, Value, capped_product
 from knapcore._rows.budgets cimport Budgets, usual_budgets
-from knapcore._rows.cores cimport search_cores
+from knapcore._rows.cores cimport round_in_core, search_cores
 from knapcore._rows.node cimport CLOSED, HALTED, Goal, Verdict, examine, raise_wanted
 from knapcore._rows.presolve cimport Translation, translate, write_counts
 from knapcore._rows.pricing cimport bound_above, whole_bound
 from knapcore._rows.programme cimport Programme, unfixed_part
+from knapcore._rows.regions cimport Regions, meet_in_regions, regions_bound, split_by_count
 from knapcore._rows.tightening cimport tighten_by_loss, tighten_by_rules
 from knapcore._rows.tree cimport Tree, plant, search_tree, tree_bound
 
@@ -19,6 +21,7 @@ from knapcore._rows.tree cimport Tree, plant, search_tree, tree_bound
 cdef enum:
     TURN_GROWTH = 3
     LONGEST_TURN = 1 << 30
+    TURNS_IN_SIGHT = 10_000  # if meetings can end the search within these, cores would add nothing
 
 
 cdef Result solve_rows(
@@ -110,26 +113,47 @@ cdef Programme* narrow_root(Goal* goal, Programme* root, const Budgets* budgets)
 
 cdef bint search(Goal* goal, Programme* root, const Budgets* budgets) noexcept nogil:
     """True if it has shown that nothing wanted is left."""
-    cdef Context* context = goal.context
-    cdef int64_t turn = budgets.first_turn
     cdef Index core = budgets.first_core
-    cdef Programme* copy = NULL
-    cdef Tree tree
-    if not tighten_by_rules(context, root, NULL):
+    if not tighten_by_rules(goal.context, root, NULL):
         return True
-    while True:
+    root = narrow_root(goal, root, budgets)
+    if root != NULL and budgets.rounding:
+        round_in_core(goal, root)
         root = narrow_root(goal, root, budgets)
-        if root != NULL and core:
-            core = search_cores(goal, root, core, turn, budgets.least_to_copy)
-            root = narrow_root(goal, root, budgets)
-        if root == NULL:
-            return context.halt == RUNNING
-        if copy == NULL:
-            copy = unfixed_part(context, root)
-            if copy == NULL:
-                return False
-            plant(goal, &tree, copy, budgets.least_to_copy)
-        if search_tree(goal, &tree, turn):
-            return True
+    if root != NULL and core:
+        core = search_cores(goal, root, core, budgets.first_turn, budgets.least_to_copy)
+        root = narrow_root(goal, root, budgets)
+    if root != NULL:
+        take_turns(goal, root, core, budgets)
+    return goal.context.halt == RUNNING
+
+
+cdef void take_turns(
+    Goal* goal, Programme* root, Index core, const Budgets* budgets
+) noexcept nogil:
+    """Until the search is over. Which of the searches will end it is not known beforehand."""
+    cdef Programme* copy = unfixed_part(goal.context, root)
+    cdef int64_t turn = budgets.first_turn
+    cdef double work_to_close = INFINITY
+    cdef bint has_regions = False
+    cdef Regions regions
+    cdef Tree tree
+    if copy == NULL:
+        return
+    plant(goal, &tree, copy, budgets.least_to_copy)
+    while not search_tree(goal, &tree, turn * budgets.tree_share):
         lower_bound_to(goal, tree_bound(&tree))
+        root = narrow_root(goal, root, budgets)
+        if root != NULL and budgets.meeting_share:
+            if not has_regions:
+                regions, has_regions = split_by_count(goal, root), True
+            work_to_close = meet_in_regions(
+                goal, root, &regions, turn * budgets.meeting_share, budgets
+            )
+            lower_bound_to(goal, regions_bound(&regions))
+            root = narrow_root(goal, root, budgets)
         turn = min(turn * TURN_GROWTH, LONGEST_TURN)
+        if root != NULL and core and work_to_close > <double>turn * TURNS_IN_SIGHT:
+            core = search_cores(goal, root, core, turn, budgets.least_to_copy)
+        if root == NULL:
+            return

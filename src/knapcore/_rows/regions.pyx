@@ -1,0 +1,154 @@
+"""Holds meetings of growing reach on each side of the linear solution's count of items.
+
+Each side has multipliers of its own, under which the count's fraction no longer comes for free.
+"""
+
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport INT64_MAX, INT64_MIN
+
+from knapcore._kernel.context cimport RUNNING, Context
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.types cimport (
+    Index, Wide, wide_clamp, wide_shift_right, wide_subtract, wide_times, widen
+)
+from knapcore._rows.meeting cimport Met, meet
+from knapcore._rows.moves cimport Moves, list_moves
+from knapcore._rows.node cimport CLOSED, HALTED, Verdict, examine
+from knapcore._rows.plan cimport Costs, Plan, plan_for_reach, plan_for_work
+from knapcore._rows.pricing cimport bound_above, whole_bound
+from knapcore._rows.programme cimport NOWHERE, set_bounds, unfixed_part
+from knapcore._rows.tightening cimport tighten_by_loss
+
+
+cdef enum:
+    ENTRY_WORK = 20
+    BYTES_PER_ENTRY = 160  # with the margins, while the table is built
+    FIRST_QUERY_WORK_PER_ROW = 8
+    WORK_PER_UNIT = 1000  # of a meeting, for each unit that it lists and plans with
+    LEAST_UNITS = 64
+    # A meeting that ends the search may take so many turns at once, as it saves the rounds between.
+    TURNS_TO_CLOSE = 6
+    OVERRUN = 4  # times the planned work, at which a meeting is given up
+
+cdef double WHOLE = 1e-6
+
+
+cdef Regions split_by_count(Goal* goal, const Programme* root) noexcept nogil:
+    """Bounds both sides of a solved root's count, if that is fractional."""
+    cdef Mark start = mark(&goal.context.memory)
+    cdef Value bound = whole_bound(root)
+    cdef Region whole = Region(INT64_MIN, INT64_MAX, bound, bound, 0, INFINITY)
+    cdef Regions made
+    cdef Index r, k
+    whole.query_work = FIRST_QUERY_WORK_PER_ROW * (root.rows + 1)
+    made.whole, made.sides[0], made.sides[1], made.has_sides = whole, whole, whole, False
+    for r in range(root.rows):
+        if root.basic[r] == root.count_row and fabs(root.offset[r]) > WHOLE:
+            made.sides[0].most = root.point[root.count_row] - (root.offset[r] < 0)
+            made.sides[1].fewest, made.has_sides = made.sides[0].most + 1, True
+    for k in range(2 if made.has_sides else 0):
+        price_region(goal, root, &made.sides[k])
+        made.sides[k].linear_bound = made.sides[k].bound
+        release(&goal.context.memory, start)
+    if made.sides[1].bound > made.sides[0].bound:
+        made.sides[0], made.sides[1] = made.sides[1], made.sides[0]
+    return made
+
+
+cdef Value regions_bound(const Regions* regions) noexcept nogil:
+    return min(regions.whole.bound, max(regions.sides[0].bound, regions.sides[1].bound))
+
+
+cdef bint sides_pay(const Goal* goal, const Regions* regions) noexcept nogil:
+    """Whether two meetings with less to lose should take less work than one."""
+    cdef double share, work = 0, allowance = <double>regions.whole.linear_bound - goal.wanted + 1
+    cdef Index k
+    for k in range(2):
+        if regions.sides[k].bound >= goal.wanted:
+            share = (<double>regions.sides[k].linear_bound - goal.wanted + 1) / allowance
+            # Work grows with about the sixth power of what a solution may lose.
+            work += share * share * share * share * share * share
+    return regions.has_sides and work <= 1
+
+
+cdef double meet_in_regions(
+    Goal* goal, const Programme* root, Regions* regions, int64_t work, const Budgets* budgets
+) noexcept nogil:
+    """Gives the work that the meetings which end the search are expected to take, or infinity."""
+    cdef Mark start = mark(&goal.context.memory)
+    cdef bint by_sides = sides_pay(goal, regions)
+    cdef double work_to_close = 0
+    cdef Programme* programme
+    cdef Region* region
+    cdef Index k
+    for k in range(1 + by_sides):
+        region = &regions.sides[k] if by_sides else &regions.whole
+        if region.bound >= goal.wanted and goal.context.halt == RUNNING:
+            programme = price_region(goal, root, region)
+            if programme != NULL:
+                meet_in(goal, programme, region, work, budgets)
+            release(&goal.context.memory, start)
+            work_to_close += region.work_to_close if region.bound >= goal.wanted else 0
+    return work_to_close
+
+
+cdef Programme* price_region(Goal* goal, const Programme* root, Region* region) noexcept nogil:
+    """The region as a priced programme of its own. NULL if it is closed, or after a halt."""
+    cdef Programme* programme = unfixed_part(goal.context, root)
+    cdef Index row = root.count_row
+    cdef Verdict verdict = CLOSED
+    cdef Count fewest = 0, most = 0
+    if programme == NULL:
+        return NULL
+    if row != NOWHERE:
+        fewest, most = max(region.fewest, root.lower[row]), min(region.most, root.upper[row])
+    if fewest <= most:
+        if row != NOWHERE:
+            set_bounds(programme, row, fewest, most)
+        verdict = examine(goal, programme, True)
+    if verdict == CLOSED:
+        region.bound = INT64_MIN
+    if verdict == CLOSED or verdict == HALTED:
+        return NULL
+    region.bound = min(region.bound, whole_bound(programme))
+    tighten_by_loss(goal.context, programme, NULL, bound_above(programme, goal.wanted))
+    return programme
+
+
+cdef void meet_in(
+    Goal* goal, Programme* programme, Region* region, int64_t work, const Budgets* budgets
+) noexcept nogil:
+    cdef Context* context = goal.context
+    cdef Index units = min(max(work // WORK_PER_UNIT, LEAST_UNITS), budgets.most_units)
+    cdef double room = (context.memory.limit - context.memory.charged) // BYTES_PER_ENTRY
+    cdef Costs costs = Costs(ENTRY_WORK, region.query_work, min(room, budgets.most_entries))
+    cdef Wide allowance = bound_above(programme, goal.wanted)
+    cdef Moves listed
+    cdef Plan plan
+    cdef Met met
+    region.work_to_close = INFINITY
+    if not list_moves(context, programme, allowance, units, budgets.moves_per_unit, &listed):
+        return
+    plan = plan_for_reach(context, &listed, &costs, listed.allowance)
+    if listed.horizon > listed.allowance:
+        region.work_to_close = plan.work
+    if plan.work > (TURNS_TO_CLOSE if listed.horizon > listed.allowance else 1) * work:
+        plan = plan_for_work(context, &listed, &costs, work)
+    if plan.can_finish:
+        work = OVERRUN * max(work, <int64_t>plan.work)
+    met = meet(goal, programme, &listed, &plan, work)
+    if met.queries:
+        region.query_work = <double>met.query_work / met.queries
+    if met.finished:
+        region.bound = min(
+            region.bound, bound_beyond(programme, &listed, min(plan.reach + 1, listed.horizon))
+        )
+
+
+cdef Value bound_beyond(
+    const Programme* programme, const Moves* listed, int64_t loss
+) noexcept nogil:
+    """The most that a solution is worth if its moves lose at least this much."""
+    cdef Wide lost = wide_times(widen(loss), <int64_t>1 << listed.shift // 2)
+    lost = wide_times(lost, <int64_t>1 << (listed.shift + 1) // 2)
+    return wide_clamp(wide_shift_right(wide_subtract(programme.bound, lost), programme.shift))
