@@ -57,6 +57,7 @@ ctypedef struct Ranker:
     RuledSolver solver
     Shortlist* shortlist
     const Keyed* order
+    Index solves
     Growing boxes
     Growing unsolved  # a heap by bound
     Growing solved  # a heap by bound, of the boxes that wait to be split
@@ -70,28 +71,34 @@ ctypedef struct Ranker:
     Row* rows
 
 
-cdef void rank_by_boxes(
+cdef bint rank_by_boxes(
     Context* context,
     const RuledKnapsack* problem,
     const Costs* costs,
     RuledSolver solver,
+    Index most_solves,
     Shortlist* shortlist,
 ) noexcept nogil:
-    """The shortlist holds one solution on entry, and its `rest_bound` is that of the problem."""
+    """The shortlist holds one solution on entry, and its `rest_bound` is that of the problem.
+
+    Returns False, short of a halt, if it has solved `most_solves` boxes and is not done.
+    """
     cdef Ranker ranker
     ranker.context, ranker.problem, ranker.costs = context, problem, costs
-    ranker.solver, ranker.shortlist = solver, shortlist
+    ranker.solver, ranker.shortlist, ranker.solves = solver, shortlist, 0
     ranker.boxes = ranker.unsolved = ranker.solved = ranker.worst_first = no_entries()
     if not (take_buffers(&ranker) and add_box(&ranker, NOWHERE, 0, shortlist.rest_bound)):
         stop_for_memory(context)
-        return
+        return True
     pop(&ranker.unsolved)
     box_at(&ranker, 0).slot = 0
     if split(&ranker, 0):
         shortlist.rest_bound = NO_VALUE
         while take_step(&ranker):
-            pass
+            if ranker.solves > most_solves and context.halt == RUNNING:
+                return False
         leave_out(&ranker, highest_bound(&ranker))
+    return True
 
 
 cdef bint take_buffers(Ranker* ranker) noexcept nogil:
@@ -257,6 +264,7 @@ cdef bint solve_box(Ranker* ranker, Index number) noexcept nogil:
     own.bound = box_at(ranker, number).bound - base
     if to_beat != NO_VALUE:
         own.to_beat = to_beat - base
+    ranker.solves += 1
     ranker.solver(context, &own, &rest, ranker.found, NULL)
     if own.value != NO_VALUE:
         for i in range(rest.n):

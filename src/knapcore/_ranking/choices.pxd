@@ -17,6 +17,7 @@ ctypedef struct Move:
 # An item or a group that can change. A solution makes at most one of its moves.
 ctypedef struct Choice:
     Index first, last
+    Wide least_loss  # of any move of this choice or a later one
 
 
 ctypedef struct Choices:

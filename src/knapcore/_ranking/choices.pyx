@@ -113,8 +113,11 @@ cdef bint gather_choices(
 ) noexcept nogil:
     """Finds every move that loses at most so much. False if they are too many, or at a halt."""
     cdef const RuledKnapsack* problem = choices.problem
-    cdef Gathering gathering = Gathering(context, choices, most_loss, most_moves, no_entries(), 0)
+    cdef Gathering gathering
     cdef Index i, group
+    gathering.context, gathering.choices, gathering.full = context, choices, False
+    gathering.most_loss, gathering.most_moves = most_loss, most_moves
+    gathering.moves = no_entries()
     choices.complete = True
     for i in range(problem.n):
         group = group_at(problem, i)
@@ -142,7 +145,9 @@ cdef inline bint offer(
 ) noexcept nogil:
     """Returns whether the move was taken."""
     cdef Choices* choices = gathering.choices
-    cdef Move move = Move(0, 0, widen(0), item, count, replaced)
+    cdef Move move
+    move.weight = move.value = 0
+    move.item, move.count, move.replaced = item, count, replaced
     if item != NO_ITEM:
         change(choices, &move, item, count - choices.base[item])
     if replaced != NO_ITEM:
@@ -198,7 +203,17 @@ cdef bint arrange(Gathering* gathering) noexcept nogil:
     sort(context, by_loss, 0, choices.size)
     for k in range(choices.size):
         choices.choices[k] = runs[by_loss[k].position]
+    note_least_losses(choices, gathering.most_loss)
     return not spend(context, size)
+
+
+cdef void note_least_losses(Choices* choices, Wide least) noexcept nogil:
+    cdef Index k, move
+    for k in range(choices.size - 1, -1, -1):
+        for move in range(choices.choices[k].first, choices.choices[k].last):
+            if wide_less(choices.moves[move].loss, least):
+                least = choices.moves[move].loss
+        choices.choices[k].least_loss = least
 
 
 cdef inline Index owner_of(const RuledKnapsack* problem, const Move* move) noexcept nogil:

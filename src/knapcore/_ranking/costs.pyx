@@ -106,7 +106,10 @@ cdef void charge_row(
 
 
 cdef bint price_groups(Context* context, const RuledKnapsack* problem, Costs* costs) noexcept nogil:
-    """Prices each group at the reduced cost of the best copy that its limits leave out."""
+    """Prices each group at the reduced cost of the best copy that its limits leave out.
+
+    The new reduced costs go in a new array, and the old one stays as it is.
+    """
     cdef Index i, k, group
     cdef Count all_copies = 1
     if problem.group_count == 0:
@@ -114,6 +117,7 @@ cdef bint price_groups(Context* context, const RuledKnapsack* problem, Costs* co
     cdef Keyed* order = by_falling_cost(context, problem, costs)
     cdef Wide* prices = <Wide*>need(context, problem.group_count * sizeof(Wide))
     cdef Count* passed = <Count*>need(context, problem.group_count * sizeof(Count))
+    cdef Wide* reduced = <Wide*>need(context, (problem.n + 1) * sizeof(Wide))
     if context.halt != RUNNING:
         return False
     for group in range(problem.group_count):
@@ -131,8 +135,10 @@ cdef bint price_groups(Context* context, const RuledKnapsack* problem, Costs* co
             prices[group] = widen(0)
         charge_group(problem, group, prices[group], costs)
     for i in range(problem.n):
+        reduced[i] = costs.reduced[i]
         if problem.group_of[i] != NO_GROUP:
-            costs.reduced[i] = wide_subtract(costs.reduced[i], prices[problem.group_of[i]])
+            reduced[i] = wide_subtract(reduced[i], prices[problem.group_of[i]])
+    costs.reduced = reduced
     return not spend(context, 4 * problem.n)
 
 

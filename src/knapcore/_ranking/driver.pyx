@@ -1,16 +1,22 @@
 """Fills a shortlist with the best solutions of a problem."""
 
+from libc.stdint cimport INT64_MAX
+
 from knapcore._kernel.context cimport RUNNING
 from knapcore._kernel.memory cimport Mark, mark, release
-from knapcore._kernel.types cimport capped_add, capped_product
+from knapcore._kernel.types cimport Index, capped_product
 from knapcore._ranking.boxes cimport rank_by_boxes
 from knapcore._ranking.choices cimport has_choices
 from knapcore._ranking.costs cimport Costs, price_groups, price_rows
 from knapcore._ranking.lists cimport rank_by_lists
 
 cdef enum:
-    # The lists may always have a few milliseconds' worth of states.
-    FEW_STATES = 1 << 19
+    FEW_STATES = 1 << 17  # about a millisecond's worth
+    STATES_A_SOLUTION = 1 << 12  # about the cost of one solve of a box
+    # Where the best solutions tie, the boxes find one in nearly every solve.
+    FEW_SOLVES_A_SOLUTION = 3
+    # Otherwise they need many solves for each, and the lists may cost as much as this many.
+    MANY_SOLVES_A_SOLUTION = 32
 
 
 cdef void rank_solutions(
@@ -26,17 +32,20 @@ cdef void rank_solutions(
     """
     cdef Mark start = mark(&context.memory)
     cdef Costs costs
+    cdef Index wanted = shortlist.wanted
+    cdef int64_t work = capped_product(context.work + problem.n, wanted * MANY_SOLVES_A_SOLUTION)
+    cdef int64_t few_states = FEW_STATES + wanted * STATES_A_SOLUTION
     shortlist.size, shortlist.values[0] = 1, context.incumbent.value
     shortlist.rest_bound = max(context.incumbent.bound, context.incumbent.value)
-    if most_states == USUAL_STATES:
-        # The boxes need at least one more solve for each solution, so the lists may cost as much.
-        most_states = capped_add(
-            FEW_STATES, capped_product(shortlist.wanted, context.work + problem.n)
-        )
-    if shortlist.wanted > 1 and context.halt == RUNNING and price_rows(context, problem, &costs):
-        if not try_lists(context, problem, &costs, most_states, shortlist):
-            if price_groups(context, problem, &costs):
-                rank_by_boxes(context, problem, &costs, solver, shortlist)
+    if most_states != USUAL_STATES:
+        few_states = work = most_states
+    if wanted > 1 and context.halt == RUNNING and price_rows(context, problem, &costs):
+        if not has_choices(problem) or not (
+            try_lists(context, problem, &costs, few_states, shortlist)
+            or try_boxes(context, problem, costs, solver, wanted * FEW_SOLVES_A_SOLUTION, shortlist)
+            or try_lists(context, problem, &costs, work, shortlist)
+        ):
+            try_boxes(context, problem, costs, solver, INT64_MAX, shortlist)
     release(&context.memory, start)
 
 
@@ -47,9 +56,31 @@ cdef bint try_lists(
     int64_t most_states,
     Shortlist* shortlist,
 ) noexcept nogil:
-    """Returns False, with the shortlist as it was, where the boxes must do the work."""
+    """Like `try_boxes`, returns False with the shortlist as it was if its budget ran out."""
+    cdef Mark start = mark(&context.memory)
     cdef Shortlist before = shortlist[0]
-    if has_choices(problem) and rank_by_lists(context, problem, costs, most_states, shortlist):
-        return True
-    shortlist[0] = before
-    return False
+    cdef bint done = rank_by_lists(context, problem, costs, most_states, shortlist)
+    release(&context.memory, start)
+    if not done:
+        shortlist[0] = before
+    return done
+
+
+cdef bint try_boxes(
+    Context* context,
+    const RuledKnapsack* problem,
+    Costs costs,
+    RuledSolver solver,
+    Index most_solves,
+    Shortlist* shortlist,
+) noexcept nogil:
+    """It prices the groups in a copy of the costs."""
+    cdef Mark start = mark(&context.memory)
+    cdef Shortlist before = shortlist[0]
+    cdef bint done = not price_groups(context, problem, &costs) or rank_by_boxes(
+        context, problem, &costs, solver, most_solves, shortlist
+    )
+    release(&context.memory, start)
+    if not done:
+        shortlist[0] = before
+    return done

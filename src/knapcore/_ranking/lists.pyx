@@ -3,7 +3,7 @@
 List k holds the best totals that the first k choices can add to the base. It tells exactly how
 well a partial solution, with the later choices made, can end. So a walk from the last choice to
 the first meets the solutions best first, and never enters a dead end. The lists leave out what
-loses more than a gap, which doubles until enough solutions lie within it.
+loses more than a gap, which grows until enough solutions lie within it.
 """
 
 from libc.string cimport memcmp, memcpy, memmove
@@ -13,7 +13,7 @@ from knapcore._kernel.incumbent cimport NO_VALUE
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ruled cimport TOTAL_BITS
 from knapcore._kernel.types cimport (
-    Count, Index, Value, Weight, Wide, wide_add, wide_less, wide_product, wide_subtract
+    Count, Index, Value, Weight, Wide, wide_less, wide_product, wide_subtract
 )
 from knapcore._ranking.choices cimport NO_ITEM, Choices, Move, find_base, gather_choices
 from knapcore._ranking.costs cimport unscaled
@@ -21,6 +21,7 @@ from knapcore._ranking.shortlist cimport Growing, Tagged, make_room, no_entries,
 
 cdef enum:
     NOWHERE = -1
+    NEAR_THE_GOAL = 4  # times the solutions so far would fill the shortlist
 
 cdef Value LEAST_VALUE = -(<Value>1 << TOTAL_BITS)
 
@@ -28,6 +29,11 @@ cdef Value LEAST_VALUE = -(<Value>1 << TOTAL_BITS)
 ctypedef struct Totals:
     Weight weight
     Value value
+
+
+ctypedef struct Run:
+    const Totals* states
+    Index size
 
 
 # A partial solution: this move and those of its parents, with the first `left` choices still open.
@@ -72,16 +78,29 @@ cdef bint rank_by_lists(
     lister.context, lister.shortlist, lister.most_states = context, shortlist, most_states
     if not find_base(context, problem, costs, &lister.choices):
         return True
-    bound = unscaled(costs, lister.choices.bound)
-    gap = min(bound, -LEAST_VALUE) - shortlist.values[0] + 1
+    bound = min(unscaled(costs, lister.choices.bound), -LEAST_VALUE)
+    gap = bound - shortlist.values[0] + 1
     lister.listed_from = -LEAST_VALUE
     while listed and shortlist.size < shortlist.wanted and shortlist.rest_bound != NO_VALUE:
         lister.least = max(shortlist.values[0] - gap, LEAST_VALUE)
         start = mark(&context.memory)
         listed = list_round(&lister)
         release(&context.memory, start)
-        lister.listed_from, gap = lister.least, 2 * min(gap, -LEAST_VALUE)
+        lister.listed_from = lister.least
+        gap = wider_gap(gap, bound - shortlist.values[0], shortlist)
     return listed or context.halt != RUNNING
+
+
+cdef inline Value wider_gap(Value gap, Value above, const Shortlist* shortlist) noexcept nogil:
+    """Takes smaller steps once the goal is near, since a round costs about the cube of its gap.
+
+    `gap` is measured down from the first solution, and `above` up from it to the bound.
+    """
+    cdef Value whole = min(gap, -LEAST_VALUE) + min(above, gap)
+    cdef Value step = whole // 2
+    if shortlist.size * NEAR_THE_GOAL >= shortlist.wanted:
+        step = whole // 4
+    return min(gap, -2 * LEAST_VALUE) + min(step, -LEAST_VALUE // 2) + 1
 
 
 cdef bint list_round(Lister* lister) noexcept nogil:
@@ -108,59 +127,63 @@ cdef bint list_round(Lister* lister) noexcept nogil:
 cdef bint add_list(Lister* lister, Index k) noexcept nogil:
     """Makes list k + 1, by merging into list k that same list after each move of choice k."""
     cdef Index first = lister.starts[k], start = lister.starts[k + 1]
-    cdef Index move, size = start - first, merged = size
+    cdef Index move, size = start - first, merged = size, kept = first
     cdef Totals* states
     for move in range(lister.choices.choices[k].first, lister.choices.choices[k].last):
-        lister.states.size = start + (merged if move > lister.choices.choices[k].first else 0)
         if not make_room(lister.context, &lister.states, merged + size, sizeof(Totals)):
             return False
         states = <Totals*>lister.states.entries
         merged = merge(
             lister,
-            states + (start if lister.states.size > start else first),
-            merged,
-            states + first,
-            size,
+            Run(states + kept, merged),
+            Run(states + first, size),
             &lister.choices.moves[move],
-            states + lister.states.size,
+            wide_subtract(lister.most_loss, lister.choices.choices[k + 1].least_loss),
         )
-        if lister.states.size > start:
+        if kept == start:
             memmove(states + start, states + lister.states.size, merged * sizeof(Totals))
+        kept, lister.states.size = start, start + merged
         lister.most_states -= merged
         if spend(lister.context, merged + size) or lister.most_states < 0:
             return False
-    lister.starts[k + 2] = lister.states.size = start + merged
+    lister.starts[k + 2] = lister.states.size
     return True
 
 
 cdef Index merge(
-    Lister* lister,
-    const Totals* kept,
-    Index kept_size,
-    const Totals* moving,
-    Index moving_size,
-    const Move* move,
-    Totals* merged,
+    Lister* lister, Run kept, Run moving, const Move* move, Wide most_loss
 ) noexcept nogil:
-    """Writes the undominated ones of the kept and the moved states, and returns their number."""
-    cdef Index j, i = 0, size = 0
-    cdef Totals moved
-    cdef int64_t unit = <int64_t>1 << lister.choices.costs.shift
-    for j in range(moving_size):
-        moved = Totals(moving[j].weight + move.weight, moving[j].value + move.value)
-        if wide_less(
-            wide_add(lister.most_loss, wide_product(moved.value, unit)),
-            wide_product(moved.weight, lister.choices.price),
-        ):
-            lister.complete = False
-            continue
-        while i < kept_size and kept[i].weight <= moved.weight:
-            size = append(merged, size, kept[i])
-            i += 1
-        size = append(merged, size, moved)
-    for j in range(i, kept_size):
-        size = append(merged, size, kept[j])
+    """Writes the undominated ones of the kept and the moved states after the end of all states.
+
+    Returns their number. A state that loses more than `most_loss` can afford no later move, so it
+    stays only if it is a good enough solution as it stands.
+    """
+    cdef Totals* merged = <Totals*>lister.states.entries + lister.states.size
+    cdef Index i = 0, j = 0, size = 0
+    cdef Totals state, moved = Totals(0, 0)
+    cdef bint from_kept
+    cdef Weight room = lister.choices.room
+    cdef Value least = lister.least - lister.choices.base_value
+    while i < kept.size or j < moving.size:
+        if j < moving.size:
+            moved.weight = moving.states[j].weight + move.weight
+            moved.value = moving.states[j].value + move.value
+        from_kept = j == moving.size or (i < kept.size and kept.states[i].weight <= moved.weight)
+        state = kept.states[i] if from_kept else moved
+        i, j = i + from_kept, j + 1 - from_kept
+        if wide_less(most_loss, loss_of(lister, state)):
+            if state.weight > room or state.value < least:
+                lister.complete = False
+                continue
+        size = append(merged, size, state)
     return size
+
+
+cdef inline Wide loss_of(const Lister* lister, Totals totals) noexcept nogil:
+    return wide_subtract(
+        wide_product(totals.weight, lister.choices.price),
+        wide_product(totals.value, <int64_t>1 << lister.choices.costs.shift),
+    )
 
 
 cdef inline Index append(Totals* states, Index size, Totals state) noexcept nogil:
@@ -178,7 +201,7 @@ cdef inline Value best_ending(const Lister* lister, Index left, Totals totals) n
     cdef const Totals* state = <Totals*>lister.states.entries + lister.starts[left]
     cdef Index half, size = lister.starts[left + 1] - lister.starts[left]
     cdef Weight room = lister.choices.room - totals.weight
-    if state.weight > room:
+    if size == 0 or state.weight > room:
         return NO_VALUE
     while size > 1:
         half = size // 2
@@ -192,9 +215,10 @@ cdef bint walk(Lister* lister) noexcept nogil:
     cdef Shortlist* shortlist = lister.shortlist
     cdef Index size = lister.choices.size
     cdef Tagged best
+    # The last choice needs no list, since no later one looks it up.
     if not offer_path(lister, Path(NOWHERE, NOWHERE, max(size - 1, 0), Totals(0, 0))):
         return False
-    if size and not branch(lister, NOWHERE, size - 1, Totals(0, 0)):
+    if size and not branch(lister, NOWHERE, size - 1, Totals(0, 0), lister.most_loss):
         return False
     while lister.heap.size and shortlist.size < shortlist.wanted:
         best = pop(&lister.heap)
@@ -218,9 +242,13 @@ cdef bint follow(Lister* lister, Tagged best) noexcept nogil:
     Every move that it passes starts another path. One that reaches the end is a solution.
     """
     cdef Path path = (<Path*>lister.paths.entries)[best.tag]
+    cdef Wide spare = wide_subtract(lister.most_loss, loss_of(lister, path.totals))
     while path.left:
         path.left -= 1
-        if not branch(lister, best.tag, path.left, path.totals):
+        if wide_less(spare, lister.choices.choices[path.left].least_loss):
+            lister.complete = False
+            continue
+        if not branch(lister, best.tag, path.left, path.totals, spare):
             return False
         if best_ending(lister, path.left, path.totals) < best.key:
             return offer_path(lister, path)
@@ -229,11 +257,16 @@ cdef bint follow(Lister* lister, Tagged best) noexcept nogil:
     return not spend(lister.context, lister.choices.problem.n // 4)
 
 
-cdef inline bint branch(Lister* lister, Index parent, Index k, Totals totals) noexcept nogil:
-    """Starts a path for each move of choice k."""
+cdef inline bint branch(
+    Lister* lister, Index parent, Index k, Totals totals, Wide spare
+) noexcept nogil:
+    """Starts a path for each move of choice k that loses no more than `spare`."""
     cdef Index move
     cdef Totals moved
     for move in range(lister.choices.choices[k].first, lister.choices.choices[k].last):
+        if wide_less(spare, lister.choices.moves[move].loss):
+            lister.complete = False
+            continue
         moved.weight = totals.weight + lister.choices.moves[move].weight
         moved.value = totals.value + lister.choices.moves[move].value
         if not offer_path(lister, Path(parent, move, k, moved)) or spend(lister.context, 8):
