@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, settings
 
 import knapcore
 
-pytest.register_assert_rewrite("campaign", "oracles", "stages")
+pytest.register_assert_rewrite("campaign", "oracles", "rules_cases", "stages")
 
 settings.register_profile(
     "repeatable",
