@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 import warnings
 from decimal import Decimal
 from fractions import Fraction
@@ -238,4 +239,18 @@ def check_case(case, rng):
             value = case.sense * exact(progress.value)
             assert any(abs(value - real) <= abs(real) / 10**11 for real in ranked), "no real value"
     proved = "gap" in options or all(solution.optimal for solution in listed)
-    return "proved" if proved else "unproved"
+    assert proved or (best.rounded and "alternatives" in options), "left unproved"
+    return "proved" if proved else "ranks blurred by rounding"
+
+
+def check_seed(seed):
+    rng = random.Random(seed)
+    return check_case(some_case(rng), rng)
+
+
+def run_seed(seed):
+    """A family of the campaign."""
+    try:
+        yield check_seed(seed), check_seed, (seed,)
+    except AssertionError as error:
+        yield f"wrong: {error!r}", check_seed, (seed,)

@@ -65,9 +65,13 @@ def test_both_rankers_agree_with_a_table(most_states):
 @pytest.mark.parametrize("kind", ["uncorrelated", "weakly-correlated", "strongly-correlated"])
 def test_the_rankers_agree_on_a_larger_problem(kind):
     plain = knapcore.generate(kind, 150, seed=4, copies=(1, 3))
-    problem = RuledProblem(plain.values, [(plain.weights, None, plain.capacity)], plain.copies, 0, None, None)
+    problem = RuledProblem(
+        plain.values, [(plain.weights, None, plain.capacity)], plain.copies, 0, None, None
+    )
     by_lists, by_boxes = (
-        sorted(find_ranking(problem, None, Search(math.inf, 2**30, 0, 0, None, None), 60, most).values)
+        sorted(
+            find_ranking(problem, None, Search(math.inf, 2**30, 0, 0, None, None), 60, most).values
+        )
         for most in (LISTS_ALONE, BOXES_ALONE)
     )
     assert by_lists == by_boxes and len(by_lists) == 60
@@ -92,7 +96,7 @@ def test_alternatives_appear_only_where_they_were_asked_for():
 
 def test_unlimited_copies_have_alternatives_without_end():
     best = knapcore.cover([3, 5], [2, 4], 7, math.inf, alternatives=6)
-    assert [best.value] + [each.value for each in best.alternatives] == [10, 11, 12, 13, 14, 14, 15]
+    assert [best.value] + [each.value for each in best.alternatives] == [10, 11, 12, 13, 14, 15, 15]
 
 
 @pytest.mark.parametrize("wanted", [-1, 2.5, "3", 100_001])

@@ -57,7 +57,10 @@ def test_each_rule_gives_its_optimum_in_a_call_and_in_a_problem(rules, counts):
 def test_several_capacities_come_back_in_the_shape_they_were_given():
     rows = [WEIGHTS, [litres / 10 for litres in LITRES]]
     assert knapcore.solve(VALUES, rows, [50, 1.1]).weight == (50, 1.1)
-    assert knapcore.solve(VALUES, np.array([WEIGHTS, LITRES]), np.array([50, 11])).weight == (50, 11)
+    assert knapcore.solve(VALUES, np.array([WEIGHTS, LITRES]), np.array([50, 11])).weight == (
+        50,
+        11,
+    )
     named = knapcore.solve(VALUES, {"kg": WEIGHTS, "l": LITRES}, {"l": 10, "kg": math.inf})
     assert named.weight == {"kg": 45, "l": 6}
     assert json.loads(json.dumps(named.to_dict()))["weight"] == {"kg": 45, "l": 6}
@@ -244,7 +247,9 @@ def test_a_limit_before_any_solution_raises_with_the_bound():
 @pytest.mark.parametrize("scale", [1, math.pi])
 def test_the_gap_the_callback_and_the_start_hold_with_rules(scale):
     whole = hard_capacities()
-    problem = whole.replace(weights=whole.weights * scale, capacity=np.array(whole.capacity) * scale)
+    problem = whole.replace(
+        weights=whole.weights * scale, capacity=np.array(whole.capacity) * scale
+    )
     rough = knapcore.solve(problem, gap=0.02)
     assert rough.status == "feasible" and 0 < rough.gap <= 0.02
     stopped = knapcore.solve(problem, callback=lambda progress: progress.value is not None)
@@ -257,7 +262,11 @@ def test_the_gap_the_callback_and_the_start_hold_with_rules(scale):
 def test_a_callback_that_writes_the_arrays_changes_nothing():
     rows, labels = np.array([WEIGHTS, LITRES]), np.array([0, 0, 1, 1])
     best = knapcore.solve(
-        VALUES, rows, [50, 11], groups=labels, callback=lambda _: (rows.fill(0), labels.fill(9)) and 0
+        VALUES,
+        rows,
+        [50, 11],
+        groups=labels,
+        callback=lambda _: rows.fill(0) or labels.fill(9),
     )
     assert (best.value, best.weight, best.optimal) == (220, (50, 11), True)
 
@@ -273,4 +282,23 @@ def test_rules_and_alternatives_travel_to_other_processes():
     problems = [Problem(VALUES, {"kg": WEIGHTS}, {"kg": 50}, max_count=most) for most in (1, 2)]
     with ProcessPoolExecutor(1) as pool:
         solutions = knapcore.solve_many(problems, executor=pool, alternatives=1)
-    assert [(best.value, best.alternatives[0].value) for best in solutions] == [(120, 100), (220, 190)]
+    assert [(best.value, best.alternatives[0].value) for best in solutions] == [
+        (120, 100),
+        (220, 190),
+    ]
+
+
+def test_a_limit_that_is_missed_by_noise_is_reported_with_rules_too():
+    weights = [0.1, 0.7, 0.9]
+    with pytest.warns(knapcore.RoundingWarning, match=r"capacity\[1\] by only 1e-16") as caught:
+        best = knapcore.solve([1, 2, 1], [[1, 1, 1], weights], [2, 0.1 + 0.7])
+    assert (best.value, best.optimal, caught[0].filename) == (2, True, __file__)
+    with pytest.raises(InfeasibleError, match="misses the target by only 1e-16"):
+        knapcore.subset_sum(weights, 0.1 + 0.7, min_count=2)
+    with pytest.raises(InfeasibleError, match="misses the demand by only 4e-17"):
+        knapcore.cover([1, 1], [0.1, 0.2], 0.1 + 0.2, min_count=1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_noise_that_decides_nothing_gets_no_warning():
+    assert knapcore.solve([1, 2, 9], [0.1, 0.7, 1 / 3], 0.1 + 0.7, max_count=1).value == 9

@@ -17,10 +17,9 @@ import rules_cases
 def test_mixtures_of_rules_agree_with_enumeration(block):
     endings = collections.Counter()
     for seed in range(400 * block, 400 * (block + 1)):
-        rng = random.Random(seed)
-        endings[rules_cases.check_case(rules_cases.some_case(rng), rng)] += 1
+        endings[rules_cases.check_seed(seed)] += 1
     assert endings["proved"] > 200 and endings["infeasible"] > 50
-    assert endings["unproved"] <= 2
+    assert endings["ranks blurred by rounding"] <= 2
 
 
 def signed_problem(rng):
@@ -79,10 +78,16 @@ def test_the_relaxation_agrees_with_a_linear_programme():
         finite = np.isfinite(limits)
         bounds = [(0, count) for count in problem.copies]
         other = optimize.linprog(
-            -problem.values, rows[finite], limits[finite], bounds=bounds, options={"presolve": False}
+            -problem.values,
+            rows[finite],
+            limits[finite],
+            bounds=bounds,
+            options={"presolve": False},
         )
         if other.status != 0:
-            with pytest.raises((knapcore.InfeasibleError, knapcore.UnboundedError)[other.status == 3]):
+            with pytest.raises(
+                (knapcore.InfeasibleError, knapcore.UnboundedError)[other.status == 3]
+            ):
                 knapcore.relax(problem)
             continue
         relaxed = knapcore.relax(problem)

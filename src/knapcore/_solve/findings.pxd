@@ -9,7 +9,7 @@ cdef class Findings:
     cdef Py_ssize_t wanted
     cdef list solutions
     cdef object rest_bound
-    cdef object wider_value
+    cdef object near_miss
     cdef int halt
     cdef bint values_rounded, weights_rounded, is_endless
 

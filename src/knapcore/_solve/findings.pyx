@@ -7,8 +7,10 @@ from knapcore._rules.model cimport ExactRow
 from fractions import Fraction
 from operator import itemgetter
 
+from knapcore._model.noise import TOLERANCE_PARTS
+
 # Rounded values are optimal within this relative distance of their bound.
-cdef double TOLERANCE = 1e-9
+cdef double TOLERANCE = 1.0 / TOLERANCE_PARTS
 
 
 @cython.final
@@ -19,8 +21,8 @@ cdef class Findings:
     bounds are all what is added to the model's base. `values_rounded` is never set for integers,
     which are proved exactly or not at all.
 
-    `wider_value` is the best value found with a little more room, if that was tried. `is_endless`
-    says that the problem is unbounded if it has any solution.
+    `near_miss` has the best counts that were found with leeway, if they break a limit.
+    `is_endless` says that the problem is unbounded if it has any solution.
     """
 
     cdef object value_at(self, Py_ssize_t rank):

@@ -18,7 +18,7 @@ import math
 
 from knapcore._rules.blame import refuse_infeasible
 from knapcore._rules.start import check_start
-from knapcore._solve.ruled_noise import refuse_near_miss, warn_of_noise, wider_model
+from knapcore._solve.ruled_noise import refuse_near_miss, warn_of_noise, with_leeway
 from knapcore._solve.ruled_relaxation import relax_ruled
 from knapcore._types.errors import InfeasibleError, NoSolutionError
 from knapcore._types.rows import shaped
@@ -36,12 +36,12 @@ cdef object solve_ruled_model(
     cdef Model plain = None if alternatives else plain_model(model)
     if plain is not None:
         return _solve_plainly(method, model, plain, start, limits, names)
-    wider = wider_model(model)
+    wider = with_leeway(model) if _may_be_noisy(model) else None
     cdef Findings findings = search_ruled(model, wider, start, limits, 1 + alternatives)
     if not findings.solutions:
         _refuse(model, findings)
-    if findings.wider_value is not None:
-        warn_of_noise(model, findings.wider_value, findings.bound_at(0), limits.warnings)
+    if findings.near_miss is not None:
+        warn_of_noise(model, findings.near_miss, findings.bound_at(0), limits.warnings)
     cdef list weights = [_weights_in(model, row, findings.solutions) for row in model.rows]
     best = _solution(findings, 0, weights, names)
     if alternatives:
@@ -72,8 +72,8 @@ cdef object _solve_plainly(
         start = start + model.base
     try:
         solution = solve_model(method, plain, start, limits, names)
-    except InfeasibleError as error:
-        if "noise" in str(error):
+    except InfeasibleError:
+        if plain.noisy:  # Its message says by how little the limit is missed.
             raise
     else:
         if model.shape is not None:
@@ -84,10 +84,22 @@ cdef object _solve_plainly(
     refuse_infeasible(model)
 
 
+cdef inline bint _may_be_noisy(RuledModel model) except -1:
+    """Whole limits on short weights, the usual case, need no closer look."""
+    cdef ExactRow row
+    for row in model.rows:
+        if row.weights.noisy:
+            return True
+        for limit in (row.given.demand, row.given.capacity):
+            if limit is not None and type(limit) is not int:
+                return True
+    return False
+
+
 cdef int _refuse(RuledModel model, Findings findings) except -1:
     if findings.rest_bound is None:
-        if findings.wider_value is not None:
-            refuse_near_miss(model)
+        if findings.near_miss is not None:
+            refuse_near_miss(model, findings.near_miss)
         refuse_infeasible(model)
     status = status_of(False, findings.halt)
     bound = model.sense * math.inf

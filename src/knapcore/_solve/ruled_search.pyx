@@ -36,7 +36,7 @@ cdef Findings search_ruled(
     """Return the `wanted` best solutions of the model, which are no worse than `start`.
 
     `wider` is None, or the model with a little more room. It is searched first, and the findings
-    note what it gained.
+    note a near miss.
     """
     cdef Hunt hunt = Hunt.__new__(Hunt)
     hunt.limits, hunt.findings = limits, no_findings(model, wanted)
@@ -122,9 +122,11 @@ cdef class Hunt:
             found.rest_bound = known.rest_bound
         elif aim == BETTER and (found.rest_bound is None or found.rest_bound < beyond):
             found.rest_bound = beyond
-        elif aim == BEST and self.form.model is not known.model and found.solutions:
-            known.wider_value = found.value_at(0)
+        best = found.solutions[0] if found.solutions else None
         cdef bint fits = found.keep_what_fits(doubtful)
+        if aim == BEST and self.form.model is not known.model and not fits:
+            if not found.solutions or found.solutions[0] is not best:
+                known.near_miss = best[1]
         known.take_in(found, self.has_bound)
         self.has_bound = True
         # What the solver could not vouch for has now been checked.
