@@ -17,6 +17,7 @@ PLANS = {
     "by loss alone": {"most_terms": -1},
     "tiny rounds": {"most_terms": -1, "first_core": 1, "narrow_from": 0, "split_after": NEVER},
     "early split": {"most_terms": -1, "first_core": 2, "narrow_from": 0, "split_after": -NEVER},
+    "early ties": {"most_terms": -1, "first_core": 1, "ties_after": 0, "least_ties": 2},
     "tiny samples": {"first_sample": 1, "most_sums": 3},
     "few terms": {"most_terms": 2, "first_sample": 1, "first_core": 3},
 }

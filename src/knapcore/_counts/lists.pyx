@@ -8,12 +8,13 @@ worth more than every lighter one.
 from libc.stdint cimport INT32_MAX, INT64_MIN, int32_t
 from libc.string cimport memcpy
 
-from knapcore._counts.lots cimport Imbalance, Lot
+from knapcore._counts.lots cimport Halves, Imbalance, Lot, deal_lots
 from knapcore._counts.pool cimport NO_ITEM
 from knapcore._counts.pricing cimport Loss
+from knapcore._counts.relaxation cimport Relaxed
 from knapcore._counts.task cimport Span, holds
 from knapcore._kernel.context cimport Context, copy_counts, record, spend
-from knapcore._kernel.memory cimport give_back, take_budgeted
+from knapcore._kernel.memory cimport Mark, give_back, mark, release, take_budgeted
 from knapcore._kernel.types cimport Index, Value, Weight
 
 
@@ -69,6 +70,19 @@ ctypedef struct Match:
     const State* states[2]
 
 
+cdef bint search_core(
+    const Task* task, const Priced* priced, const Core* core, int64_t most_work
+) noexcept nogil:
+    """Records the core's best solution if it is of interest. False if the lists are unfinished."""
+    cdef Mark start = mark(&task.context.memory)
+    cdef Halves halves
+    cdef bint finished = deal_lots(task, priced, core, &halves) and search_halves(
+        task, &priced.relaxed, core, &halves, most_work
+    )
+    release(&task.context.memory, start)
+    return finished
+
+
 cdef bint search_halves(
     const Task* task,
     const Relaxed* relaxed,
@@ -76,7 +90,6 @@ cdef bint search_halves(
     const Halves* halves,
     int64_t most_work,
 ) noexcept nogil:
-    """Records the best solution in the lists if it is of interest. False if they are unfinished."""
     cdef StateList empty = StateList(Buffer(NULL, 0), Buffer(NULL, 0), 0, 0)
     cdef Lister lister = Lister(
         task.context,

@@ -134,13 +134,13 @@ cdef Index choose_forced(
     segment.last_forced = Entry(INFINITY, NO_ITEM)
     if segment.n == 0:
         return optional
-    if segment.limits.most < segment.copies:
+    if segment.limits.most <= segment.copies:
         allowed = take_best(entries, segment.n, pool.copies, segment.limits.most)
         segment.last_allowed = entries[allowed.place]
     else:
         allowed = Margin(segment.n - 1, copies_in(entries + segment.n - 1, 1, pool.copies))
     if segment.limits.least > 0:
-        if segment.limits.least == segment.limits.most < segment.copies:
+        if segment.limits.least == segment.limits.most:
             forced = allowed
         else:
             forced = forced_margin(pool, segment, &allowed)
@@ -161,7 +161,7 @@ cdef Margin forced_margin(const Pool* pool, Segment* segment, Margin* allowed) n
     """The margin of the group's least count. An entry that `allowed` cuts stays in its place."""
     cdef Count before, least = segment.limits.least
     cdef Margin forced
-    if segment.limits.most >= segment.copies:
+    if segment.limits.most > segment.copies:
         forced = take_best(segment.entries, segment.n, pool.copies, least)
         allowed.part = copies_in(segment.entries + allowed.place, 1, pool.copies)
         return forced
@@ -185,14 +185,15 @@ cdef void choose_optional(
     if pool.count.least < pool.count.most:
         first = move_ahead(entries, n, 0, False)
         gainful = copies_in(entries, first, copies)
-        if least <= gainful <= most:
+        # At the most, items that were set aside may be gainful too, so 0 is no threshold.
+        if least <= gainful < most or gainful == most == 0:
             if first:
                 margin = Margin(first - 1, copies_in(entries + first - 1, 1, copies))
                 pick(pool, entries, margin, copies, choice)
             return
     if n == 0:
         return
-    if gainful > most:
+    if gainful and gainful >= most:
         margin = take_best(entries, first, copies, most)
     else:
         margin = take_best(entries + first, n - first, copies, least - gainful)

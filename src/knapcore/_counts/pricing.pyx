@@ -43,7 +43,7 @@ from knapcore._kernel.types cimport (
 
 
 cdef enum:
-    LOSS_BITS = 50  # of one copy's loss, which leaves room to add up thousands of the largest
+    LOSS_BITS = 58  # of one copy's loss, so that a few of the largest add up to less than BEYOND
     SURPLUS_BITS = 124  # so that a few such numbers add up within a Wide
 
 

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from knapcore._counts.moves cimport MoveOrder
 from knapcore._counts.pricing cimport Loss, Priced
 from knapcore._counts.task cimport Progress, Span, Task
-from knapcore._kernel.types cimport Index
+from knapcore._kernel.types cimport Index, Value
 
 
 # The search of the solutions within some limits on the count. It can be paused between rounds.
@@ -11,6 +11,9 @@ ctypedef struct Rounds:
     Priced priced
     MoveOrder order
     bint begun
+    bint has_residues
+    bint has_filled
+    Value first_value  # an incumbent worth more was found here, and so its counts are at hand
     Index size  # of the last finished round's core
     Loss allowed  # in that round
     int64_t work  # of that round

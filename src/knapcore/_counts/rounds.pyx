@@ -5,16 +5,17 @@ Each is meant to cost a few times the one before, so that the last is most of th
 """
 
 from knapcore._counts.core cimport Core, gather_core
-from knapcore._counts.lists cimport search_halves
-from knapcore._counts.lots cimport Halves, deal_lots
+from knapcore._counts.filling cimport fill_with_ties
+from knapcore._counts.lists cimport search_core
 from knapcore._counts.moves cimport extend_order, open_order
 from knapcore._counts.pricing cimport affordable_loss, bound_beyond, price_counts
+from knapcore._counts.residues cimport bound_by_residues
 from knapcore._counts.task cimport (
     ABANDONED,
     BEYOND,
     SETTLED,
     UNSETTLED,
-    least_of_interest,
+    is_open,
     report_bound,
 )
 from knapcore._kernel.context cimport RUNNING, copy_counts, record, spend
@@ -31,6 +32,7 @@ cdef enum:
     SLOW_GROWTH = 2
     FAST_GROWTH = 8
     RUNAWAY_GROWTH = 32
+    RESIDUES_SHARE = 4  # the residues may take so many times the last round's work
     SMALL_WORK = 1 << 14  # a round may always take this much
 
 
@@ -42,7 +44,7 @@ ctypedef struct Plan:
 
 
 cdef Progress open_rounds(const Task* task, Span count, Rounds* rounds) noexcept nogil:
-    rounds.begun = False
+    rounds.begun = rounds.has_residues = rounds.has_filled = False
     rounds.size = rounds.allowed = rounds.work = rounds.effort = 0
     rounds.stride = task.budgets.first_core
     return price_counts(task, count, &rounds.priced)
@@ -55,19 +57,33 @@ cdef Progress run_rounds(const Task* task, Rounds* rounds, int64_t most_work) no
     if not rounds.begun:
         rounds.begun = True
         offer_base(task, priced)
-        if is_open(task, priced) and not open_order(task, priced, &rounds.order):
+        rounds.first_value = task.incumbent.value
+        if is_open(task, priced.bound) and not open_order(task, priced, &rounds.order):
             return ABANDONED
-    while is_open(task, priced):
+    while is_open(task, priced.bound):
         if rounds.work > most_work:
             return UNSETTLED
         if not run_round(task, rounds):
             return ABANDONED
+        if rounds.work > task.budgets.ties_after and is_open(task, priced.bound):
+            use_ties(task, rounds)
         report_bound(task, priced.bound)
     return SETTLED
 
 
-cdef inline bint is_open(const Task* task, const Priced* priced) noexcept nogil:
-    return min(priced.bound, task.incumbent.bound) >= least_of_interest(task)
+cdef void use_ties(const Task* task, Rounds* rounds) noexcept nogil:
+    """Runs the stages for problems whose rounds cannot get past the ties, each to its end once."""
+    cdef Priced* priced = &rounds.priced
+    cdef Index ties = rounds.order.ties
+    cdef int64_t most_work = SMALL_WORK + RESIDUES_SHARE * rounds.work
+    if not rounds.has_residues:
+        rounds.has_residues = bound_by_residues(task, priced, ties, most_work)
+    if not rounds.has_filled and ties >= task.budgets.least_ties and is_open(task, priced.bound):
+        rounds.has_filled = True
+        if task.incumbent.value > rounds.first_value:
+            fill_with_ties(task, priced, ties, task.counts)
+        else:
+            fill_with_ties(task, priced, ties, priced.relaxed.base)
 
 
 cdef void offer_base(const Task* task, const Priced* priced) noexcept nogil:
@@ -89,7 +105,6 @@ cdef bint run_round(const Task* task, Rounds* rounds) noexcept nogil:
     cdef bint finished
     cdef Plan plan
     cdef Core core
-    cdef Halves halves
     if not extend_order(task, priced, &rounds.order, wanted, affordable):
         return False
     plan = plan_round(task, rounds, affordable)
@@ -98,8 +113,7 @@ cdef bint run_round(const Task* task, Rounds* rounds) noexcept nogil:
     began = task.context.work
     finished = (
         gather_core(task, priced, plan.size, plan.allowed, plan.most_change, &core)
-        and deal_lots(task, priced, &core, &halves)
-        and search_halves(task, &priced.relaxed, &core, &halves, most_work)
+        and search_core(task, priced, &core, most_work)
     )
     release(&task.context.memory, start)
     if not finished:
@@ -112,7 +126,7 @@ cdef bint run_round(const Task* task, Rounds* rounds) noexcept nogil:
     elif not core.cut_short and plan.covered >= 0:
         priced.bound = min(priced.bound, bound_beyond(task, priced, plan.covered))
     advance(rounds, &plan, task.context.work - began + 1)
-    return not spend(task.context, plan.size + 1) or not is_open(task, priced)
+    return not spend(task.context, plan.size + 1) or not is_open(task, priced.bound)
 
 
 cdef Plan plan_round(const Task* task, const Rounds* rounds, Loss affordable) noexcept nogil:

@@ -16,6 +16,7 @@ from knapcore._counts.task cimport (
     UNSETTLED,
     Span,
     floor_quotient,
+    is_open,
     largest_size,
     least_of_interest,
     report_bound,
@@ -74,13 +75,26 @@ cdef Progress search_sums(const Task* task) noexcept nogil:
     if not list_terms(&search):
         return ABANDONED
     open_windows(&search)
-    search.deadline = BEYOND if search.complete else task.context.work + TRIAL_WORK + task.size
+    search.deadline = task.context.work + TRIAL_WORK + task.size
+    if search.complete or wants_fewest(&search):
+        search.deadline = BEYOND
     while narrow_windows(&search):
         progress = search_samples(&search, partial_sums)
         if progress != SETTLED:
             return progress
         partial_sums = min(SAMPLE_GROWTH * partial_sums, BEYOND // SAMPLE_GROWTH)
-    return SETTLED if search.complete else UNSETTLED
+    return UNSETTLED if is_open(task, bound_on_more(&search)) else SETTLED
+
+
+cdef inline bint wants_fewest(const SumSearch* search) noexcept nogil:
+    return search.rise == 0 and wide_high(search.intercept) < 0
+
+
+cdef Value bound_on_more(const SumSearch* search) noexcept nogil:
+    """Bounds the solutions with more items than the search takes on."""
+    if search.complete:
+        return -BEYOND
+    return value_of(search, search.most + 1, 0) if wants_fewest(search) else BEYOND
 
 
 cdef bint may_be_few(const Task* task, Count most) noexcept nogil:
@@ -182,9 +196,8 @@ cdef bint narrow_windows(SumSearch* search) noexcept nogil:
     for count in range(search.most + 1):
         if narrow_window(search, count):
             bound = max(bound, value_of(search, count, search.windows[count].most))
-    if search.complete:
-        report_bound(search.task, bound)
-    return bound > -BEYOND and search.task.incumbent.bound > search.task.incumbent.to_beat
+    report_bound(search.task, max(bound, bound_on_more(search)))
+    return is_open(search.task, bound)
 
 
 cdef bint narrow_window(SumSearch* search, Count count) noexcept nogil:

@@ -9,6 +9,7 @@ from knapcore._counts.task cimport (
     SETTLED,
     UNSETTLED,
     Group,
+    greatest_divisor,
     group_at,
     round_down,
 )
@@ -97,14 +98,11 @@ cdef int64_t common_divisor(
     const RuledKnapsack* problem, const int64_t* numbers, int64_t origin
 ) noexcept nogil:
     """Of the distances from `origin` to the numbers of items with copies; 0 if all are 0."""
-    cdef int64_t rest, divisor = 0
+    cdef int64_t divisor = 0
     cdef Index i
     for i in range(problem.n):
         if copies_allowed(problem, i):
-            rest = max(numbers[i] - origin, origin - numbers[i])
-            rest = rest % divisor if divisor else rest
-            while rest:
-                divisor, rest = rest, divisor % rest
+            divisor = greatest_divisor(divisor, numbers[i] - origin)
             if divisor == 1:
                 break
     return divisor

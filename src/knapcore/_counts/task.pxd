@@ -26,6 +26,8 @@ ctypedef struct CountBudgets:
     Index narrow_from  # the fewest items from which the relaxation sets the settled ones aside
     Index first_core  # items in the first round of the search
     int64_t split_after  # work after which the search tries a split on the count
+    int64_t ties_after  # work after which it turns to the residues, and to fills by ties
+    Index least_ties  # the fewest ties with which it tries such a fill
     Index most_states  # in one list; beyond it the solver declines
     Count most_terms  # the largest count that the search for sums takes on
     int64_t first_sample  # partial sums in that search's first pass
@@ -86,6 +88,15 @@ cdef inline int64_t round_down(int64_t number, int64_t step) noexcept nogil:
     return number - rest - (step if rest < 0 else 0)
 
 
+cdef inline int64_t greatest_divisor(int64_t divisor, int64_t number) noexcept nogil:
+    """Of a divisor so far, which may be 0, and one more number of any sign."""
+    cdef int64_t rest = max(number, -number)
+    rest = rest % divisor if divisor else rest
+    while rest:
+        divisor, rest = rest, divisor % rest
+    return divisor
+
+
 cdef inline int64_t floor_quotient(Wide x, int64_t by) noexcept nogil:
     """floor(x / by) for by > 0 and x of any sign, kept within twice BEYOND."""
     if wide_high(x) >= 0:
@@ -97,6 +108,11 @@ cdef inline Value least_of_interest(const Task* task) noexcept nogil:
     """The least value that a better solution can have."""
     cdef Value to_beat = min(max(task.incumbent.to_beat, -BEYOND), BEYOND)
     return round_down(to_beat, task.value_step) + task.value_step
+
+
+cdef inline bint is_open(const Task* task, Value bound) noexcept nogil:
+    """Whether a part with this bound can still hold a better solution."""
+    return min(bound, task.incumbent.bound) >= least_of_interest(task)
 
 
 cdef inline void report_bound(const Task* task, Value bound) noexcept nogil:
