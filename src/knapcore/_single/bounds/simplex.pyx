@@ -6,116 +6,141 @@ out in integers. It uses the basic operations alone, so every platform proposes 
 
 from libc.math cimport INFINITY, fabs
 
-from knapcore._kernel.context cimport RUNNING, spend
+from knapcore._kernel.context cimport RUNNING, need, spend
+from knapcore._single.loops cimport chunk_size, chunks_of, loops
 
 cdef enum:
-    FEW_VARIABLES = 48
+    ARRAYS = 8  # that a programme has, each with a double for every variable
+    # Rounding can make it cycle, so it gives up after so many pivots, and more for each variable.
+    LEAST_PIVOTS = 16
+    PIVOTS_PER_VARIABLE = 4
+    VARIABLES_PER_WORK = 4
+    WORK_PER_PIVOT = 8
 
-cdef double VIOLATION_PENALTY = 1e6
+cdef double VIOLATION_PENALTY = 1e6  # in typical values: no real multiplier comes near it
+cdef double LEAST_RATE = 1e-14  # a basic variable that moves more slowly does so by rounding
 
 
-cdef void restart(
-    Programme* programme, double room, double limit, const Variable* typical
-) noexcept nogil:
-    """Starts from all items at level 0. The typical variable gives the others their scale."""
-    cdef Variable* variables = programme.variables
-    cdef Index i
+cdef bint open_programme(Context* context, Programme* programme, Index most) noexcept nogil:
+    """Makes room for so many variables, and adds those that come before the items."""
+    cdef double* numbers = <double*>need(context, ARRAYS * most * sizeof(double))
+    cdef Index _spare
+    if numbers == NULL:
+        return False
+    programme.columns = Columns(
+        numbers, numbers + most, numbers + 2 * most, numbers + 3 * most, numbers + 4 * most
+    )
+    programme.lower, programme.upper = numbers + 5 * most, numbers + 6 * most
+    programme.level, programme.n = numbers + 7 * most, 0
+    for _spare in range(FIRST_ITEM):
+        add_variable(programme, 0, 0, 0, 0, INFINITY)
+    return True
+
+
+cdef void restart(Programme* programme, double room, double limit) noexcept nogil:
+    """Starts from all items at level 0. The first item gives the other variables their scale."""
+    cdef Columns columns = programme.columns
+    cdef double typical_coefficient = fabs(columns.coefficient[<int>FIRST_ITEM])
+    cdef Index i, slack = SPARE_ROW if limit >= 0 else VIOLATION
     for i in range(programme.n):
-        variables[i].level = 0
-    for i in range(FIRST_ITEM):
-        variables[i].value = variables[i].weight = variables[i].coefficient = variables[i].lower = 0
-        variables[i].upper = INFINITY
-    variables[<int>SPARE_ROOM].weight = typical.weight
-    variables[<int>SPARE_ROOM].level = room / typical.weight
-    variables[<int>SPARE_ROW].coefficient = typical.coefficient
-    variables[<int>VIOLATION].coefficient = -typical.coefficient
-    variables[<int>VIOLATION].value = -VIOLATION_PENALTY * typical.value
-    i = SPARE_ROW if limit >= 0 else VIOLATION
-    variables[i].level = fabs(limit) / typical.coefficient
-    programme.basis[0], programme.basis[1] = SPARE_ROOM, i
+        rest_at(programme, i, 0)
+    columns.weight[<int>SPARE_ROOM] = columns.weight[<int>FIRST_ITEM]
+    columns.coefficient[<int>SPARE_ROW] = typical_coefficient
+    columns.coefficient[<int>VIOLATION] = -typical_coefficient
+    columns.value[<int>VIOLATION] = -VIOLATION_PENALTY * columns.value[<int>FIRST_ITEM]
+    enter_basis(programme, 0, SPARE_ROOM, room / columns.weight[<int>SPARE_ROOM])
+    enter_basis(programme, 1, slack, fabs(limit) / typical_coefficient)
     programme.cursor = 0
-    programme.objective = variables[i].value * variables[i].level
+    programme.objective = columns.value[slack] * programme.level[slack]
     set_prices(programme)
 
 
 cdef bint optimise(Context* context, Programme* programme, double enough) noexcept nogil:
-    """Pivots until no variable attracts. False on a halt, or if the objective gets to be enough."""
+    """Pivots until no variable pulls. False on a halt, or if the objective gets to be enough."""
     cdef Index entering, _pivot
-    for _pivot in range(4 * programme.n + 16):
+    for _pivot in range(PIVOTS_PER_VARIABLE * programme.n + LEAST_PIVOTS):
         if programme.objective >= enough or context.halt != RUNNING:
             return False
-        entering = most_attractive(context, programme)
+        entering = next_to_move(context, programme)
         if entering < 0 or not pivot(programme, entering):
             break
     return programme.objective < enough
 
 
-cdef inline double determinant(const Variable* a, const Variable* b) noexcept nogil:
-    return a.weight * b.coefficient - b.weight * a.coefficient
+cdef inline void enter_basis(Programme* programme, int place, Index i, double level) noexcept nogil:
+    programme.basis[place], programme.level[i] = i, level
+    programme.columns.rises[i] = programme.columns.falls[i] = 0
 
 
-cdef void set_prices(Programme* programme) noexcept nogil:
-    cdef const Variable* a = &programme.variables[programme.basis[0]]
-    cdef const Variable* b = &programme.variables[programme.basis[1]]
-    cdef double divisor = determinant(a, b)
-    programme.weight_price = (a.value * b.coefficient - b.value * a.coefficient) / divisor
-    programme.row_price = (a.weight * b.value - b.weight * a.value) / divisor
+cdef inline double determinant(const Columns* columns, Index a, Index b) noexcept nogil:
+    return columns.weight[a] * columns.coefficient[b] - columns.weight[b] * columns.coefficient[a]
 
 
-cdef Index most_attractive(Context* context, Programme* programme) noexcept nogil:
-    """The best of the next few variables, or of as many more as it takes to find one; else -1."""
-    cdef const Variable* variable
-    cdef Index seen = 0, i = programme.cursor, best = -1
-    cdef double pull, rising, falling, strongest = 0
-    for seen in range(programme.n):
-        if seen >= FEW_VARIABLES and best >= 0:
-            break
-        i = i + 1 if i + 1 < programme.n else 0
-        variable = &programme.variables[i]
-        pull = attraction(programme, variable.value, variable.weight, variable.coefficient)
-        rising = pull * (variable.level < variable.upper)
-        falling = -pull * (variable.level > variable.lower)
-        pull = max(rising, falling)
-        if pull > strongest and i != programme.basis[0] and i != programme.basis[1]:
-            if pull > noise(variable.value, programme.weight_price, variable.weight):
-                best, strongest = i, pull
-    programme.cursor = i
-    spend(context, seen // 2 + 8)
-    return best
+cdef inline void set_prices(Programme* programme) noexcept nogil:
+    """The prices at which both basic variables have no pull, by Cramer's rule."""
+    cdef const double* value = programme.columns.value
+    cdef const double* weight = programme.columns.weight
+    cdef const double* in_row = programme.columns.coefficient
+    cdef Index a = programme.basis[0], b = programme.basis[1]
+    cdef double divisor = determinant(&programme.columns, a, b)
+    programme.weight_price = (value[a] * in_row[b] - value[b] * in_row[a]) / divisor
+    programme.row_price = (weight[a] * value[b] - weight[b] * value[a]) / divisor
+
+
+cdef inline Index next_to_move(Context* context, Programme* programme) noexcept nogil:
+    """The variable that pulls hardest in the next chunk in which any does; -1 if none does."""
+    cdef Index first, _chunk
+    cdef int size, best
+    # Also true for NaN, whose sign bit differs between processors.
+    if not fabs(programme.weight_price) + fabs(programme.row_price) < INFINITY:
+        return -1
+    for _chunk in range(chunks_of(programme.n)):
+        first = programme.cursor
+        size = chunk_size(first, programme.n)
+        programme.cursor = first + size if first + size < programme.n else 0
+        best = loops.strongest_pull(
+            &programme.columns, first, size, programme.weight_price, programme.row_price, PULL_NOISE
+        )
+        spend(context, size // VARIABLES_PER_WORK + WORK_PER_PIVOT)
+        if best >= 0:
+            return first + best
+    return -1
 
 
 cdef bint pivot(Programme* programme, Index entering) noexcept nogil:
     """Moves a variable as far as it can go. False if nothing stops it, which is due to rounding."""
-    cdef Variable* variable = &programme.variables[entering]
-    cdef Variable* basic[2]
-    cdef double rates[2]
-    cdef double pull = attraction(programme, variable.value, variable.weight, variable.coefficient)
-    cdef double sign = 1 if pull > 0 else -1
-    cdef double reach, distance = fabs(stop_of(variable, sign) - variable.level)
+    cdef const Columns* columns = &programme.columns
+    cdef const Index* basis = programme.basis
+    cdef double* level = programme.level
+    cdef double rates[2]  # at which the basic variables move with it
+    cdef double pull = (
+        columns.value[entering]
+        - programme.weight_price * columns.weight[entering]
+        - programme.row_price * columns.coefficient[entering]
+    )
+    cdef double sign = 1 if pull > 0 else -1, divisor = determinant(columns, basis[0], basis[1])
+    cdef double reach, distance = fabs(stop_of(programme, entering, sign) - level[entering])
     cdef int i, leaving = -1
+    rates[0] = -sign * determinant(columns, entering, basis[1]) / divisor
+    rates[1] = -sign * determinant(columns, basis[0], entering) / divisor
     for i in range(2):
-        basic[i] = &programme.variables[programme.basis[i]]
-    rates[0] = -sign * determinant(variable, basic[1]) / determinant(basic[0], basic[1])
-    rates[1] = -sign * determinant(basic[0], variable) / determinant(basic[0], basic[1])
-    for i in range(2):
-        if fabs(rates[i]) > 1e-14:
-            reach = max((stop_of(basic[i], rates[i]) - basic[i].level) / rates[i], 0.0)
+        if fabs(rates[i]) > LEAST_RATE:
+            reach = max((stop_of(programme, basis[i], rates[i]) - level[basis[i]]) / rates[i], 0.0)
             if reach < distance:
                 distance, leaving = reach, i
     if distance == INFINITY:
         return False
     programme.objective += fabs(pull) * distance
     for i in range(2):
-        basic[i].level += rates[i] * distance
+        level[basis[i]] += rates[i] * distance
     if leaving < 0:
-        variable.level = stop_of(variable, sign)
+        rest_at(programme, entering, stop_of(programme, entering, sign))
         return True
-    variable.level += sign * distance
-    basic[leaving].level = stop_of(basic[leaving], rates[leaving])
-    programme.basis[leaving] = entering
+    rest_at(programme, basis[leaving], stop_of(programme, basis[leaving], rates[leaving]))
+    enter_basis(programme, leaving, entering, level[entering] + sign * distance)
     set_prices(programme)
     return True
 
 
-cdef inline double stop_of(const Variable* variable, double direction) noexcept nogil:
-    return variable.upper if direction > 0 else variable.lower
+cdef inline double stop_of(const Programme* programme, Index i, double direction) noexcept nogil:
+    return programme.upper[i] if direction > 0 else programme.lower[i]

@@ -4,7 +4,7 @@ When they outgrow their budget first, they are paired with single lots and with 
 states, which fills the capacity exactly far sooner than more lots would.
 """
 
-from libc.stdint cimport INT64_MIN, int64_t, uint64_t
+from libc.stdint cimport INT64_MIN, int64_t
 
 from knapcore._kernel.context cimport RUNNING, copy_counts, pause_at, spend
 from knapcore._kernel.memory cimport Mark, give_back, mark, release
@@ -12,17 +12,16 @@ from knapcore._kernel.ordering cimport Keyed, before
 from knapcore._kernel.types cimport (
     Knapsack,
     Value,
-    Weight,
     Wide,
     copies_of,
     cross,
     wide_add,
     wide_high,
-    wide_less,
     wide_subtract,
     widen,
 )
 from knapcore._single.core.lots cimport Lot, Outlook, Schedule, make_lot, rank_of, schedule_lots
+from knapcore._single.core.meeting cimport Pair, best_pair
 from knapcore._single.core.states cimport (
     StateList,
     State,
@@ -34,13 +33,15 @@ from knapcore._single.core.states cimport (
     step,
     stretch_of,
 )
+from knapcore._single.loops cimport CHUNK, chunk_size, chunks_of
 from knapcore._single.node cimport accept, finished, to_beat
-from knapcore._single.reduce.pricing cimport Loss, allowance
+from knapcore._single.reduce.pricing cimport Loss, allowance, list_movers
 
 cdef enum:
-    WORK_PER_STATE_OF_WIDTH = 64
-    WIDTH_PER_CORE_ITEM = 8
-    ANCHORS = 4
+    WORK_PER_STATE_OF_WIDTH = 64  # a list that stays narrow may take in a few dozen lots
+    WIDTH_PER_CORE_ITEM = 8  # so that ordering the core costs less than growing the states
+    ANCHORS = 4  # each costs a pass over both lists, and all four about as much as making one
+    WORK_PER_PAIRED_LOT = 4
 
 cdef Lot NO_LOT  # all zero
 
@@ -222,40 +223,68 @@ cdef void write_counts(const Expansion* expansion) noexcept nogil:
 cdef void pair_with_lots(Expansion* expansion) noexcept nogil:
     """Tries each lot that the first list has not reached, and a copy of each item outside."""
     cdef const Schedule* schedule = &expansion.schedule
-    cdef const Pricing* pricing = expansion.pricing
     cdef const Knapsack* knapsack = &expansion.node.knapsack
-    cdef Index i, way
-    cdef Keyed rank
-    cdef Lot lot
+    cdef Lot lots[CHUNK]
+    cdef Index i, n, first = expansion.lists[0].next_lot
     for i in range(ANCHORS):
         expansion.anchors[i].place, expansion.anchors[i].gain = -1, INT64_MIN
-    for i in range(expansion.lists[0].next_lot, schedule.core_size):
-        if not pair_with(expansion, &schedule.core[i], i):
+    while first < schedule.core_size:
+        n = chunk_size(first, schedule.core_size)
+        if not pair_with(expansion, schedule.core + first, n, first):
             return
-    for i in range(knapsack.n if schedule.has_outside else 0):
-        if pause_at(expansion.node.context, i):
+        first += n
+    for i in range(chunks_of(knapsack.n) if schedule.has_outside else 0):
+        n = list_outside(expansion, i * CHUNK, lots)
+        if not pair_with(expansion, lots, n, schedule.core_size):
             return
+
+
+cdef inline int list_outside(const Expansion* expansion, Index first, Lot* lots) noexcept nogil:
+    """Writes one copy of each item of the chunk that can move but is not in the core."""
+    cdef const Pricing* pricing = expansion.pricing
+    cdef const Knapsack* knapsack = &expansion.node.knapsack
+    cdef Index movers[CHUNK]
+    cdef Index at, i, way, n = 0, size = chunk_size(first, knapsack.n)
+    cdef Keyed rank
+    for at in range(list_movers(knapsack, pricing, expansion.allowed, first, size, movers)):
+        i = movers[at]
         way = pricing.base[i] < copies_of(knapsack, i)
-        lot, rank = make_lot(knapsack, pricing, way, i, 1), rank_of(knapsack, pricing, i)
-        if (lot.loss <= expansion.allowed) & before(&schedule.last_inside[way], &rank):
-            if not pair_with(expansion, &lot, schedule.core_size):
-                return
+        lots[n], rank = make_lot(knapsack, pricing, way, i, 1), rank_of(knapsack, pricing, i)
+        n += before(&expansion.schedule.last_inside[way], &rank)
+    return n
 
 
-cdef inline bint pair_with(Expansion* expansion, const Lot* lot, Index place) noexcept nogil:
-    """Completes the best state that has room for the lot; says whether to go on."""
+cdef bint pair_with(Expansion* expansion, const Lot* lots, int n, Index place) noexcept nogil:
+    """For each lot from this place in the core on, completes the best state that has room for it.
+
+    Says whether to go on. The binary searches advance together, so that none waits for memory.
+    """
     cdef const StateList* states = &expansion.lists[0]
-    cdef Index fitting = count_within(states.entries, states.n, -lot.weight)
-    cdef const State* best = &states.entries[max(fitting - 1, 0)]
-    if fitting and best.value + lot.value > expansion.anchors[<int>ANCHORS - 1].gain:
-        add_anchor(expansion.anchors, lot, place, best.value + lot.value)
-        if best.value + lot.value > expansion.to_gain:
-            note(expansion, best.value + lot.value, best, NULL, lot)
-            return not over(expansion)
-    return not spend(expansion.node.context, 6)
+    cdef const State* bests[CHUNK]
+    cdef Index half, left = states.n
+    cdef Value gain
+    cdef int i
+    for i in range(n):
+        bests[i] = states.entries
+    while left > 1:
+        half = left >> 1
+        for i in range(n):
+            bests[i] += half & -<Index>(bests[i][half].excess <= -lots[i].weight)
+        left -= half
+    for i in range(n if states.n else 0):
+        if bests[i].excess <= -lots[i].weight:
+            gain = bests[i].value + lots[i].value
+            if gain > expansion.anchors[<int>ANCHORS - 1].gain:
+                add_anchor(expansion, &lots[i], min(place + i, expansion.schedule.core_size), gain)
+                if gain > expansion.to_gain:
+                    note(expansion, gain, bests[i], NULL, &lots[i])
+                    if over(expansion):
+                        return False
+    return not spend(expansion.node.context, WORK_PER_PAIRED_LOT * n + CHUNK // 4)
 
 
-cdef void add_anchor(Anchor* anchors, const Lot* lot, Index place, Value gain) noexcept nogil:
+cdef void add_anchor(Expansion* expansion, const Lot* lot, Index place, Value gain) noexcept nogil:
+    cdef Anchor* anchors = expansion.anchors
     cdef int at = ANCHORS - 1
     while at and anchors[at - 1].gain < gain:
         anchors[at] = anchors[at - 1]
@@ -264,24 +293,10 @@ cdef void add_anchor(Anchor* anchors, const Lot* lot, Index place, Value gain) n
 
 
 cdef void pair_lists(Expansion* expansion, const Lot* lot) noexcept nogil:
-    """Meets in the middle: as the first state gets heavier, its best partner gets lighter."""
-    cdef const StateList* first = &expansion.lists[0]
-    cdef const StateList* second = &expansion.lists[1]
-    cdef const State* state
-    cdef const State* partner
-    cdef Weight room = expansion.pricing.room
-    cdef Value gain
-    cdef Index fits, i = 0, j = second.n - 1
-    while i < first.n and j >= 0:
-        if (i - j) & 0xFFF == 0 and spend(expansion.node.context, 0x1000):
-            return
-        state, partner = &first.entries[i], &second.entries[j]
-        fits = not wide_less(
-            widen(-state.excess - room), wide_add(widen(partner.excess), widen(lot.weight))
-        )
-        # Only for states that do not fit together can this sum wrap around.
-        gain = <Value>(<uint64_t>state.value + <uint64_t>partner.value + <uint64_t>lot.value)
-        if fits & (gain > expansion.to_gain):
-            note(expansion, gain, state, partner, lot)
-        i += fits
-        j -= 1 - fits
+    """Notes the best state of each list that fit together with the lot, if they are of interest."""
+    cdef Pair pair = best_pair(
+        expansion.node, &expansion.lists[0], &expansion.lists[1], expansion.pricing.room, lot,
+        expansion.to_gain,
+    )
+    if pair.first != NULL:
+        note(expansion, pair.gain, pair.first, pair.second, lot)

@@ -30,7 +30,10 @@ cdef enum:
     REMOVING = 0
     ADDING = 1
     # A tie-break counts for far less than a real loss, and far more than the multipliers' rounding.
-    TIE_BREAK_SHIFT = 30
+    TIE_BREAK_SHIFT = 24
+    # Each copy's tie-break has this power of two added, which puts small lots of many items ahead
+    # of large lots of a few.
+    TIE_OFFSET_BITS = 52
 
 
 ctypedef struct Schedule:
@@ -48,13 +51,13 @@ cdef bint schedule_lots(
 
 
 cdef inline Keyed rank_of(const Knapsack* knapsack, const Pricing* pricing, Index i) noexcept nogil:
+    """Items enter the core by their loss. Under a second row, the plain loss breaks the ties."""
     cdef Loss tie_break, loss = max(pricing.gains[i], -pricing.gains[i])
     if pricing.by_rate:
         loss = <Loss>(<double>loss / knapsack.weights[i])
     elif pricing.by_ratio != NULL:
         tie_break = max(pricing.by_ratio.gains[i], -pricing.by_ratio.gains[i])
-        # The constant puts small lots of many items ahead of large lots of a few.
-        loss += (tie_break + (RULED_OUT >> 9)) >> TIE_BREAK_SHIFT
+        loss += (tie_break + (<Loss>1 << TIE_OFFSET_BITS)) >> TIE_BREAK_SHIFT
     return Keyed(loss, i)
 
 

@@ -1,8 +1,10 @@
 """The order of the expanding core: the cheapest changes to the base first, in doubling lots."""
 
-from libc.stdint cimport INT64_MAX
+from libc.float cimport FLT_MAX
+from libc.stdint cimport INT64_MAX, int32_t
 
 from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
+from knapcore._kernel.invariants cimport invariant
 from knapcore._kernel.ordering cimport before, select, sort
 from knapcore._kernel.types cimport (
     capped_add,
@@ -11,7 +13,21 @@ from knapcore._kernel.types cimport (
     copies_within,
     highest_bit,
 )
+from knapcore._single.loops cimport (
+    CHUNK,
+    COARSE_LOSS_SHIFT,
+    Outside,
+    Ranking,
+    chunk_size,
+    chunks_of,
+    loops,
+)
 from knapcore._single.reduce.pricing cimport Span, allowance, span_of
+
+# Pruning needs a rate only to be no higher than the true one. These margins pass the rounding of
+# a quotient of doubles, and of floats.
+cdef double RATE_UNIT = 1 - 1e-15
+cdef double COARSE_RATE_UNIT = (<Loss>1 << COARSE_LOSS_SHIFT) * (1 - 1e-6)
 
 
 # The cheapest items that can move one way.
@@ -19,7 +35,7 @@ ctypedef struct Movers:
     Keyed* items
     Index n
     Keyed last_inside
-    Weight weight  # of all the copies that can move, outside too; it sticks at INT64_MAX
+    Weight weight  # no less than that of all copies that can move; it sticks at INT64_MAX
     Cheapest outside
 
 
@@ -32,6 +48,7 @@ cdef bint schedule_lots(
     cdef Outlook outlook
     cdef Span span
     cdef Index i, way
+    invariant(allowed >= 0, "lots are scheduled only while the pricing leaves a gap")
     if not find_movers(node, pricing, allowed, min(each_way, node.knapsack.n), movers):
         return False
     if not order_core(node, pricing, allowed, movers, schedule):
@@ -58,31 +75,84 @@ cdef bint schedule_lots(
 
 
 cdef bint find_movers(
-    const Node* node, const Pricing* given, Loss allowed, Index each_way, Movers* movers
+    const Node* node, const Pricing* pricing, Loss allowed, Index each_way, Movers* movers
 ) noexcept nogil:
-    """One pass, which holds on to no more than twice the items that it looks for."""
-    cdef Knapsack knapsack = node.knapsack
-    cdef Pricing pricing = given[0]
+    """For adding and for removing, finds the `each_way` cheapest items and sums up all the others.
+
+    It takes one pass. Items gather in a buffer of twice that size. When it is full, the dearer half
+    is evicted, and the dearest that stays sets the bar for those to come. So few items pass the bar
+    that a vector loop can deal with nearly all, where the numbers are small.
+    """
+    cdef const Knapsack* knapsack = &node.knapsack
     cdef Keyed* items = <Keyed*>need(node.context, 4 * (each_way + 1) * sizeof(Keyed))
-    cdef Span span
-    cdef Index i, way
+    cdef bint screening = knapsack.narrow and not pricing.by_rate
+    cdef Index i, way, chunk, first, last
+    cdef int32_t marks[CHUNK]
     if items == NULL:
         return False
     for way in range(2):
         movers[way].items, movers[way].n = items + 2 * (each_way + 1) * way, 0
         movers[way].last_inside, movers[way].weight = Keyed(INT64_MAX, 0), 0
         movers[way].outside = Cheapest(RULED_OUT, RULED_OUT)
-    for i in range(knapsack.n):
-        if pause_at(node.context, i):
+    for chunk in range(chunks_of(knapsack.n)):
+        first = chunk * CHUNK
+        last = first + chunk_size(first, knapsack.n)
+        if not (screening and chunk):
+            for i in range(first, last):
+                consider_item(node, pricing, allowed, movers, i, each_way)
+        elif screen(knapsack, pricing, allowed, movers, first, marks):
+            for i in range(first, last):
+                if marks[i - first]:
+                    consider_item(node, pricing, allowed, movers, i, each_way)
+        if spend(node.context, last - first):
             return False
-        span = span_of(&pricing, i, copies_of(&knapsack, i), allowed)
-        way = span.up > 0
-        consider(node, &pricing, &movers[way], way, i, span.up + (span.down & (way - 1)), each_way)
-        if span.down & -way:
-            consider(node, &pricing, &movers[0], REMOVING, i, span.down, each_way)
     for way in range(2):
-        evict(node, given, &movers[way], way, each_way)
-    return not spend(node.context, knapsack.n)
+        evict(node, pricing, &movers[way], way, each_way)
+    return node.context.halt == RUNNING
+
+
+cdef inline bint screen(
+    const Knapsack* knapsack,
+    const Pricing* pricing,
+    Loss allowed,
+    Movers* movers,
+    Index first,
+    int32_t* marks,
+) noexcept nogil:
+    """Leaves a chunk's items outside, but for those that it marks; says whether there are any."""
+    cdef bint has_ties = pricing.by_ratio != NULL, marked
+    cdef Outside outside[2]
+    cdef Cheapest* cheapest
+    cdef Ranking ranking
+    cdef int way
+    ranking.gains, ranking.base, ranking.allowed = pricing.gains, pricing.base, allowed
+    ranking.tie_breaks = pricing.by_ratio.gains if has_ties else pricing.gains
+    ranking.tie_mask, ranking.tie_shift = -<Loss>has_ties, TIE_BREAK_SHIFT
+    ranking.tie_offset = <Loss>1 << TIE_OFFSET_BITS
+    for way in range(2):
+        ranking.first_outside[way] = movers[way].last_inside.key
+        outside[way] = Outside(RULED_OUT, 0, FLT_MAX)
+    marked = loops.screen_movers(
+        knapsack, first, chunk_size(first, knapsack.n), &ranking, outside, marks
+    )
+    for way in range(2):
+        if outside[way].weight:
+            cheapest = &movers[way].outside
+            cheapest.loss = min(cheapest.loss, outside[way].loss)
+            cheapest.rate = min(cheapest.rate, <Loss>(outside[way].rate * COARSE_RATE_UNIT))
+            movers[way].weight = capped_add(movers[way].weight, outside[way].weight)
+    return marked
+
+
+cdef inline void consider_item(
+    const Node* node, const Pricing* pricing, Loss allowed, Movers* movers, Index i, Index each_way
+) noexcept nogil:
+    """Nearly every item moves one way at most. Which way is random, so no branch asks that."""
+    cdef Span span = span_of(pricing, i, copies_of(&node.knapsack, i), allowed)
+    cdef Index way = span.up > 0
+    consider(node, pricing, &movers[way], way, i, span.up + (span.down & (way - 1)), each_way)
+    if span.down & -way:
+        consider(node, pricing, &movers[0], REMOVING, i, span.down, each_way)
 
 
 cdef inline void consider(
@@ -94,9 +164,11 @@ cdef inline void consider(
     Count copies,
     Index each_way,
 ) noexcept nogil:
+    """Puts an item in the buffer if some copies can move this way, and it passes the bar."""
     cdef Keyed rank = rank_of(&node.knapsack, pricing, i)
     movers.weight = capped_add(movers.weight, copies * node.knapsack.weights[i])
-    # One branch for both, which is nearly always taken.
+    # Both numbers are negative only if it passes the bar and has copies. One branch for the two
+    # tests is predicted better. An item without copies counts outside as if it were ruled out.
     if ((rank.key - movers.last_inside.key) & -copies) >= 0:
         leave_outside(node, pricing, movers, way, i, RULED_OUT & -<Loss>(copies == 0))
         return
@@ -201,5 +273,4 @@ cdef inline void foresee(Outlook* outlook, const Lot* lot) noexcept nogil:
 
 cdef inline void lower_cheapest(Cheapest* cheapest, Loss loss, Weight weight) noexcept nogil:
     cheapest.loss = min(cheapest.loss, loss)
-    # The margin keeps the quotient below the true one, which is all that pruning needs of it.
-    cheapest.rate = min(cheapest.rate, <Loss>(<double>loss / weight * (1 - 1e-15)))
+    cheapest.rate = min(cheapest.rate, <Loss>(<double>loss / weight * RATE_UNIT))

@@ -1,9 +1,9 @@
 """Replaces equal items, and items that are multiples of another, by more copies of one item."""
 
-from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
+from libc.stdint cimport INT64_MAX, UINT32_MAX, uint32_t, uint64_t
 from libc.string cimport memset
 
-from knapcore._kernel.context cimport RUNNING, need, pause_at, raised_at, spend
+from knapcore._kernel.context cimport ITEMS_PER_PAUSE, RUNNING, need, pause_at, raised_at, spend
 from knapcore._kernel.memory cimport Mark, give_back, mark, release
 from knapcore._kernel.ordering cimport Keyed, sort
 from knapcore._kernel.types cimport (
@@ -22,7 +22,13 @@ from knapcore._kernel.types cimport (
 from knapcore._single.reduce.parts cimport add_to_part, begin_part, end_part
 
 cdef enum:
-    FIRST_BITS = 11
+    FIRST_BITS = 11  # of the hash table's size; a quarter of it makes the quick first judgement
+    GROWTH_BITS = 3  # a sparse table has few collisions, each of which is a mispredicted jump
+    LARGE_BITS = 17  # from here on it misses the cache anyway, and grows by less
+    ITEMS_PER_SAVED = 8  # a part is worth making if it saves more than one item in so many
+    GROUPS_TRIED = 8  # of a ratio, the lightest first: that keeps a long run linear
+    WORK_PER_CLEARING = 64  # of as many slots as the first table has
+    WORK_PER_FOLDED_ITEM = 16
 
 
 # Open addressing, at most a quarter full. A slot holds a group's number + 1.
@@ -36,34 +42,56 @@ cdef bint merge_equal(const Node* node, Merger* merger, bint thorough) noexcept 
 
     Unless it is thorough, it judges that by the first few hundred.
     """
-    cdef Knapsack knapsack = node.knapsack
-    cdef Part* part = &merger.part
     cdef Mark start = mark(&node.context.memory)
-    cdef Index i, group, distinct = 0
+    cdef Index i = 0, n = node.knapsack.n, distinct = 0
     cdef HashTable table = HashTable(NULL, 0)
-    cdef uint32_t* slot
-    if knapsack.n >= UINT32_MAX or not begin_merger(node, merger):
+    if n >= UINT32_MAX or not begin_merger(node, merger):
         return False
-    for i in range(knapsack.n):
-        if distinct >= <Index>1 << table.bits >> 2:
-            if 0 < i < distinct + distinct // 8 and not thorough:
+    while i < n:
+        if distinct >= most_groups(table):
+            if 0 < i < distinct + distinct // ITEMS_PER_SAVED and not thorough:
                 release(&node.context.memory, start)
                 return False
-            if not enlarge(node, &table, part, distinct):
+            if not enlarge(node, &table, &merger.part, distinct):
                 return False
-        if pause_at(node.context, i):
+        i = group_items(&node.knapsack, table, merger, i, &distinct)
+        if pause_at(node.context, i - 1):
             return False
-        slot = find(table, part, knapsack.values[i], knapsack.weights[i])
+    spend(node.context, 2 * n)
+    merger.members, merger.part.node.merged = NULL, True
+    return end_merger(node, merger, distinct, start)
+
+
+cdef Index group_items(
+    const Knapsack* given, HashTable table, Merger* merger, Index i, Index* groups
+) noexcept nogil:
+    """Goes on from item i until the table is full or a pause is due, and says where it stopped."""
+    cdef Knapsack knapsack = given[0]
+    cdef Part part = merger.part
+    cdef Index* group_of = merger.groups
+    cdef Index group, distinct = groups[0], last = min((i | (ITEMS_PER_PAUSE - 1)) + 1, knapsack.n)
+    cdef uint32_t* slot
+    while i < last:
+        slot = find(table, &part, knapsack.values[i], knapsack.weights[i])
         if slot[0] == 0:
             part.values[distinct], part.weights[distinct] = knapsack.values[i], knapsack.weights[i]
             part.copies[distinct], part.positions[distinct] = 0, i
             slot[0] = distinct = distinct + 1
+            if distinct == most_groups(table):
+                last = i + 1
         group = slot[0] - 1
-        part.copies[group] = capped_add(part.copies[group], copies_of(&knapsack, i))
-        merger.groups[i] = group
-    spend(node.context, 2 * knapsack.n)
-    merger.members, part.node.merged = NULL, True
-    return end_merger(node, merger, distinct, start)
+        # Both are below 2^63, so the unsigned sum is right.
+        part.copies[group] = min(
+            <uint64_t>part.copies[group] + <uint64_t>copies_of(&knapsack, i), <uint64_t>INT64_MAX
+        )
+        group_of[i] = group
+        i += 1
+    groups[0] = distinct
+    return i
+
+
+cdef inline Index most_groups(HashTable table) noexcept nogil:
+    return (<Index>1 << table.bits) // 4
 
 
 cdef bint fold_multiples(const Node* node, Merger* merger) noexcept nogil:
@@ -98,10 +126,13 @@ cdef void unmerge(Node* node, Merger* merger) noexcept nogil:
     cdef Index at, i, group
     cdef Weight base
     cdef Count multiple
+    if merger.members == NULL:
+        unmerge_equal(node, merger.groups, left)
+        return
     for at in range(knapsack.n - 1, -1, -1):
         if raised_at(node.context, at):
             return
-        i, group = at if merger.members == NULL else merger.members[at], merger.groups[at]
+        i, group = merger.members[at], merger.groups[at]
         base = knapsack.weights[merger.part.positions[group]]
         if knapsack.weights[i] == base:
             node.counts[i] = min(copies_of(knapsack, i), left[group])
@@ -110,6 +141,19 @@ cdef void unmerge(Node* node, Merger* merger) noexcept nogil:
             multiple = knapsack.weights[i] // base
             node.counts[i] = copies_within(copies_of(knapsack, i), multiple, left[group])
             left[group] -= multiple * node.counts[i]
+
+
+cdef inline void unmerge_equal(Node* node, const Index* groups, Count* left) noexcept nogil:
+    cdef Knapsack knapsack = node.knapsack
+    cdef Count* counts = node.counts
+    cdef Count count
+    cdef Index i
+    for i in range(knapsack.n - 1, -1, -1):
+        if raised_at(node.context, i):
+            return
+        count = min(copies_of(&knapsack, i), left[groups[i]])
+        left[groups[i]] -= count
+        counts[i] = count
 
 
 cdef Index fold_run(
@@ -126,12 +170,12 @@ cdef Index fold_run(
     cdef Count multiple = 1
     for at in range(first, last):
         i, weight = run[at].position, run[at].key
-        # Looking at the lightest groups only keeps a long run linear; an equal item is the newest.
-        for group in range(oldest, min(distinct, oldest + 8)):
+        for group in range(oldest, min(distinct, oldest + GROUPS_TRIED)):
             multiple = weight // part.weights[group]
             if multiple * part.weights[group] == weight and multiple - 1 <= part.copies[group]:
                 break
         else:
+            # An item that equals this one is in the newest group, if in any.
             multiple = 1
             if distinct == oldest or part.weights[distinct - 1] != weight:
                 part.values[distinct], part.weights[distinct] = node.knapsack.values[i], weight
@@ -141,7 +185,7 @@ cdef Index fold_run(
         part.copies[group] = capped_add(part.copies[group], multiple * copies_of(&node.knapsack, i))
         merger.members[at] = i
         merger.groups[at] = group
-        if spend(node.context, 16):
+        if spend(node.context, WORK_PER_FOLDED_ITEM):
             break
     return distinct
 
@@ -154,6 +198,7 @@ cdef inline uint32_t* find(
     HashTable table, const Part* part, Value value, Weight weight
 ) noexcept nogil:
     """The slot of the group with this value and weight, or the empty one where it belongs."""
+    # Large odd multipliers, and a fold between them, spread any regular pattern of the numbers.
     cdef uint64_t at = value * 0x9E3779B97F4A7C15ULL + weight * 0xC2B2AE3D27D4EB4FULL
     cdef uint32_t group
     at = (at ^ at >> 32) * 0xD6E8FEB86659FD93ULL >> (64 - table.bits)
@@ -169,13 +214,13 @@ cdef bint enlarge(
 ) noexcept nogil:
     cdef Index i
     give_back(&node.context.memory, table.slots)
-    table.bits = max(table.bits + 2, FIRST_BITS)
+    table.bits = max(table.bits + (GROWTH_BITS if table.bits < LARGE_BITS else 1), FIRST_BITS)
     table.slots = <uint32_t*>need(node.context, sizeof(uint32_t) << table.bits)
     if table.slots == NULL:
         return False
     for i in range(<Index>1 << (table.bits - FIRST_BITS)):
         memset(table.slots + (i << FIRST_BITS), 0, sizeof(uint32_t) << FIRST_BITS)
-        if spend(node.context, 64):
+        if spend(node.context, WORK_PER_CLEARING):
             return False
     for i in range(groups):
         if pause_at(node.context, i):
@@ -196,7 +241,7 @@ cdef bint begin_merger(const Node* node, Merger* merger) noexcept nogil:
 cdef bint end_merger(const Node* node, Merger* merger, Index distinct, Mark start) noexcept nogil:
     cdef Part* part = &merger.part
     cdef Index i
-    if node.knapsack.n - distinct <= node.knapsack.n // 8:
+    if node.knapsack.n - distinct <= node.knapsack.n // ITEMS_PER_SAVED:
         release(&node.context.memory, start)
         return False
     # One copy of each fits, so no group is dropped and each keeps its number.

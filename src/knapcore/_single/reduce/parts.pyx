@@ -1,10 +1,15 @@
 """Builds the smaller problems that reductions leave, each divided by its common factors."""
 
-from libc.stdint cimport UINT64_MAX, uint64_t
+from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint32_t, uint64_t
 
 from knapcore._kernel.context cimport Context, need, pause_at, raised_at, spend, touch_pages
 from knapcore._kernel.positive cimport check_form
 from knapcore._kernel.types cimport Item, lowest_bit
+from knapcore._kernel.vector cimport survey
+from knapcore._single.loops cimport CHUNK, chunk_size, chunks_of, loops
+
+cdef enum:
+    FIRST_LOOK = 8  # so many numbers seldom share a factor by chance
 
 
 # Exact division as a multiplication modulo 2^64 (Granlund and Montgomery, 1994).
@@ -57,15 +62,18 @@ cdef void end_part(Part* part) noexcept nogil:
 cdef bint band_part(const Node* whole, Part* part, const Band* band) noexcept nogil:
     """The band's items, in its order, with all that rank above it packed."""
     cdef Index i
-    cdef const Item* item
+    cdef Item item
+    cdef Part local  # the compiler can keep a copy's fields in registers
     cdef Weight capacity = whole.knapsack.capacity - <Weight>band.above.weight
     if not begin_part(whole, part, band.n, <Value>band.above.value, capacity):
         return False
+    local = part[0]
     for i in range(band.n):
         if pause_at(whole.context, i):
             return False
-        item = &band.items[i]
-        add_to_part(part, item.value, item.weight, item.copies, item.position)
+        item = band.items[i]
+        add_to_part(&local, item.value, item.weight, item.copies, item.position)
+    part.node.knapsack.n = local.node.knapsack.n
     end_part(part)
     return True
 
@@ -81,28 +89,48 @@ cdef void place_counts(const Part* part, Count* counts) noexcept nogil:
 
 cdef int64_t divide_out(Context* context, int64_t* numbers, Index n) noexcept nogil:
     """Divides positive numbers by their greatest common divisor, and returns it."""
-    cdef Index i
+    cdef Index i, chunk
+    cdef bint small
     cdef int64_t common = 0
     cdef Divisor divisor
-    for i in range(min(n, 8)):
+    for i in range(min(n, FIRST_LOOK)):
         common = gcd(numbers[i], common)
         if common == 1:
             return 1
     if n == 0:
         return 1
-    divisor = make_divisor(common)
-    for i in range(n):
-        if pause_at(context, i):
+    divisor, small = make_divisor(common), survey(numbers, n) <= UINT32_MAX
+    for chunk in range(chunks_of(n)):
+        shrink_to_divide(&divisor, numbers + chunk * CHUNK, chunk_size(chunk * CHUNK, n), small)
+        if divisor.number == 1 or pause_at(context, (chunk + 1) * CHUNK - 1):
             return 1
-        if quotient(numbers[i], &divisor) > divisor.most:
-            divisor = make_divisor(gcd(numbers[i], divisor.number))
-            if divisor.number == 1:
-                return 1
-    for i in range(n):
-        if pause_at(context, i):
+    for chunk in range(chunks_of(n)):
+        divide(&divisor, numbers + chunk * CHUNK, chunk_size(chunk * CHUNK, n), small)
+        if pause_at(context, (chunk + 1) * CHUNK - 1):
             return 1
-        numbers[i] = <int64_t>quotient(numbers[i], &divisor)
     return divisor.number
+
+
+cdef inline void shrink_to_divide(
+    Divisor* divisor, const int64_t* numbers, int n, bint small
+) noexcept nogil:
+    """Replaces the divisor by its greatest factor that divides all these numbers."""
+    cdef uint32_t inverse = <uint32_t>divisor.inverse
+    cdef int i
+    if small and loops.largest_quotient(numbers, n, inverse, divisor.twos) <= divisor.most >> 32:
+        return
+    for i in range(n):
+        if quotient(numbers[i], divisor) > divisor.most:
+            divisor[0] = make_divisor(gcd(numbers[i], divisor.number))
+
+
+cdef inline void divide(const Divisor* divisor, int64_t* numbers, int n, bint small) noexcept nogil:
+    cdef int i
+    if small:
+        loops.divide_exactly(numbers, n, <uint32_t>divisor.inverse, divisor.twos)
+    else:
+        for i in range(n):
+            numbers[i] = <int64_t>quotient(numbers[i], divisor)
 
 
 cdef Divisor make_divisor(int64_t number) noexcept nogil:

@@ -4,9 +4,11 @@ from knapcore._kernel.relaxation cimport Relaxation
 from knapcore._kernel.types cimport (
     Count,
     Index,
+    Knapsack,
     Value,
     Weight,
     Wide,
+    copies_of,
     copies_within,
     wide_add,
     wide_clamp,
@@ -16,6 +18,7 @@ from knapcore._kernel.types cimport (
     wide_shift_right,
     wide_subtract,
 )
+from knapcore._single.loops cimport SmallPrices
 from knapcore._single.node cimport Node, to_beat
 from knapcore._single.reduce.parts cimport Part
 
@@ -28,6 +31,9 @@ cdef extern from *:
     #define RULED_OUT ((int64_t)1 << 61)
     """
     const Loss RULED_OUT  # above every allowance; three of it still add up within int64
+
+cdef enum:
+    ALLOWANCE_BITS = 60  # as many as stay below RULED_OUT
 
 
 # A solution is worth at most value + ceiling / scale, less the loss of every copy by which it
@@ -44,6 +50,7 @@ cdef struct Pricing:
     int shift  # a loss is value * scale / 2^shift
     Loss slack_rate
     bint by_rate  # the core takes items by their loss for each unit of weight, not for each copy
+    Weight heaviest  # of the items
     Count farthest  # some optimum differs from the base by no more copies of any item
 
 
@@ -83,8 +90,14 @@ cdef inline Loss to_loss(Wide amount, int shift) noexcept nogil:
 
 
 cdef inline int shift_for(Wide widest) noexcept nogil:
-    """The shift that gives the widest allowance 60 bits."""
-    return wide_length(widest) - 60
+    """The shift that gives the widest allowance ALLOWANCE_BITS."""
+    return wide_length(widest) - ALLOWANCE_BITS
+
+
+cdef inline SmallPrices small_prices(const Pricing* pricing, int64_t row_price) noexcept nogil:
+    """`to_loss` as the vector loops take it, for a shift that is not above zero."""
+    cdef int left = -pricing.shift
+    return SmallPrices(pricing.scale, pricing.price, row_price, RULED_OUT >> left, left)
 
 
 cdef inline Wide surplus(const Node* node, const Pricing* pricing) noexcept nogil:
@@ -102,9 +115,27 @@ cdef inline Loss allowance(const Node* node, const Pricing* pricing) noexcept no
 cdef inline Span span_of(
     const Pricing* pricing, Index i, Count copies, Loss allowed
 ) noexcept nogil:
+    """For an allowance that is not negative."""
     cdef Span span
     cdef Loss gain = pricing.gains[i]
     cdef Count base = pricing.base[i]
     span.down = copies_within(min(base, pricing.farthest), max(gain, 0), allowed)
     span.up = copies_within(min(copies - base, pricing.farthest), max(-gain, 0), allowed)
     return span
+
+
+cdef inline int list_movers(
+    const Knapsack* given, const Pricing* pricing, Loss allowed, Index first, int n, Index* movers
+) noexcept nogil:
+    """Writes which of the n items from `first` on can move a copy within the allowance."""
+    cdef Knapsack knapsack = given[0]
+    cdef const Loss* gains = pricing.gains
+    cdef const Count* base = pricing.base
+    cdef Index i, found = 0
+    for i in range(first, first + n):
+        movers[found] = i
+        found += (
+            (base[i] > 0) & (gains[i] <= allowed)
+            | (base[i] < copies_of(&knapsack, i)) & (gains[i] >= -allowed)
+        )
+    return found
