@@ -17,6 +17,7 @@ from knapcore._types.stored import publish as _publish
 from knapcore._version import __version__
 
 __all__ = [
+    "Frontier",
     "Improvement",
     "InfeasibleError",
     "InputWarning",
@@ -30,6 +31,7 @@ __all__ = [
     "UnboundedError",
     "__version__",
     "cover",
+    "frontier",
     "generate",
     "get_include",
     "greedy",
@@ -58,6 +60,8 @@ _publish(
 
 # These load on first use, so that a program that only solves does not pay for them.
 _MODULES = {
+    "Frontier": "_types.frontier",
+    "frontier": "_solve.frontier",
     "generate": "_generate",
     "get_include": "_include",
     "read": "_files",
@@ -70,6 +74,8 @@ if TYPE_CHECKING:
     from knapcore._files import read, read_all
     from knapcore._generate import generate
     from knapcore._include import get_include
+    from knapcore._solve.frontier import frontier
+    from knapcore._types.frontier import Frontier
 else:
 
     def __getattr__(name: str) -> Any:

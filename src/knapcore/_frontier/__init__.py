@@ -1,0 +1,1 @@
+"""The optimum at every capacity at once, in exact integers."""

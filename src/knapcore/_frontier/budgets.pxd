@@ -1,0 +1,25 @@
+"""The numbers that steer a frontier's search. None changes an exact frontier."""
+
+from libc.stdint cimport int64_t
+
+
+ctypedef struct Budgets:
+    int64_t cells_per_point  # a table is tried once the list has a point in so many capacities
+    int64_t cells_per_work  # and the list has done a step of work for so many of the table's cells
+    int64_t zone_width  # the least weight that a zone spans
+    int64_t list_survey  # a list's shortfalls are measured anew after so many options
+    int64_t table_survey  # and a table's
+    int64_t words_per_row  # a table is updated in pieces of so many words of 64 cells
+    double first_part  # of the tolerance, which even the first stage may use up
+
+
+cdef inline Budgets usual_budgets() noexcept nogil:
+    return Budgets(
+        cells_per_point=32,
+        cells_per_work=16,
+        zone_width=256,
+        list_survey=8,
+        table_survey=16,
+        words_per_row=4096,
+        first_part=0.25,
+    )

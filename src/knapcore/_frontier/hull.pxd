@@ -1,0 +1,73 @@
+from libc.stdint cimport int64_t
+
+from knapcore._frontier.menu cimport Menu
+from knapcore._frontier.points cimport WidePoint, minus, narrowed, power_times
+from knapcore._kernel.context cimport Context
+from knapcore._kernel.types cimport Index, Value, Weight, Wide, wide_shift_right, widen
+
+
+# A corner of the hull, and the straight edge that leaves it. The corner is a solution: it takes
+# the options of all earlier edges. The numbers in 64 bits are coarse ones.
+ctypedef struct Corner:
+    Wide true_weight
+    Wide true_value
+    Weight weight
+    Value height
+    Weight run
+    Value rise
+
+
+# The option that an edge takes, and the later edge of the same stage that replaces it.
+ctypedef struct Edge:
+    Index option
+    Index replaced_at
+
+
+# Some neighbouring zones in which an option may gain, with their least and greatest capacity.
+ctypedef struct Stretch:
+    Index first_zone
+    Index end_zone
+    Wide lightest
+    Wide heaviest
+
+
+# The optimum of the linear relaxation at every capacity: a concave line above the frontier.
+# Wide numbers are made coarse first, weights downwards and values upwards, which keeps it above.
+ctypedef struct Hull:
+    int weight_shift
+    int value_shift
+    Corner* corners  # those within the room, and one more
+    Edge* edges
+    Index corner_count  # within the room
+    Index* order  # the stages that can gain, by falling slope of their first edges
+    Index stage_count
+    Wide top  # the greatest capacity of interest
+
+    # A zone is a few edges. Its shortfall is at least how far the bounds found so far lie below
+    # the hull there. `shortfalls` is a binary tree of maxima, with zone z at leaves + z.
+    Index* zones  # the first corner of each, and the end of the last
+    Index zone_count
+    Index leaves
+    int64_t* shortfalls
+    Stretch* stretches
+    Index stretch_count
+
+
+cdef bint build_hull(Context* context, const Menu* menu, Wide room, Hull* hull) noexcept nogil
+cdef bint divide_into_zones(Context* context, Hull* hull, Weight least_width) noexcept nogil
+cdef void find_stretches(Hull* hull, const WidePoint* option, Wide reach) noexcept nogil
+cdef void lower_shortfall(Hull* hull, Index zone, int64_t shortfall) noexcept nogil
+cdef Wide bound_by_edge(const Hull* hull, Index corner, Wide capacity) noexcept nogil
+
+
+cdef inline Weight coarse_weight(const Hull* hull, Wide weight) noexcept nogil:
+    return narrowed(wide_shift_right(weight, hull.weight_shift))
+
+
+cdef inline Value coarse_ceiling(const Hull* hull, Wide value) noexcept nogil:
+    return -narrowed(wide_shift_right(minus(widen(0), value), hull.value_shift))
+
+
+cdef inline Wide first_capacity(const Hull* hull, Index corner) noexcept nogil:
+    """The least capacity under the edge that leaves this corner."""
+    return power_times(hull.corners[corner].weight, hull.weight_shift)

@@ -1,0 +1,242 @@
+"""Finds a frontier as a list of points, by adding one stage after another."""
+
+from libc.stdint cimport int64_t, uint64_t
+
+from knapcore._frontier.hull cimport (
+    Corner,
+    Stretch,
+    bound_by_edge,
+    coarse_weight,
+    find_stretches,
+    first_capacity,
+    lower_shortfall,
+)
+from knapcore._frontier.ledger cimport claim_bits, seal
+from knapcore._frontier.lists cimport (
+    NO_GAIN,
+    Merger,
+    Run,
+    drop_merger,
+    first_gain,
+    merge,
+    new_merger,
+    point_at,
+    point_within,
+    push_point,
+    set_bound,
+)
+from knapcore._frontier.menu cimport Stage, option_at, stage_at
+from knapcore._frontier.pile cimport Pile, drop_pile, empty_pile, push
+from knapcore._frontier.points cimport (
+    WidePoint,
+    greater_of,
+    less,
+    lesser_of,
+    minus,
+    narrowed,
+    origin_point,
+    plus,
+    tolerates,
+)
+from knapcore._kernel.context cimport RUNNING, pause_at, spend
+from knapcore._kernel.types cimport (
+    Index,
+    Wide,
+    capped_product,
+    cross,
+    highest_bit,
+    wide_quotient,
+    wide_shift_right,
+    widen,
+)
+
+cdef enum:
+    WORK_PER_OPTION = 16
+
+
+ctypedef struct Sweep:
+    Merger merger
+    Menu* menu
+    Hull* hull
+    Ledger* ledger
+    PointList* points
+    Pile runs
+    Wide reach  # the weight of the heaviest choice among the stages so far
+    int64_t survey_period
+    int64_t unsurveyed  # options since the last survey
+
+
+cdef Swept sweep_list(
+    Context* context,
+    Menu* menu,
+    Hull* hull,
+    Ledger* ledger,
+    const Tolerance* tolerance,
+    const Budgets* budgets,
+    bint may_give_way,
+    PointList* points,
+) noexcept nogil:
+    """Fills an empty list with the frontier up to the hull's top."""
+    cdef Sweep sweep
+    cdef int64_t began = context.work
+    cdef Swept outcome = FINISHED
+    cdef Index done
+    sweep.merger = new_merger(context, points.wide)
+    sweep.merger.top, sweep.merger.tolerance = hull.top, tolerance[0]
+    sweep.menu, sweep.hull, sweep.ledger, sweep.points = menu, hull, ledger, points
+    sweep.runs, sweep.reach = empty_pile(sizeof(Run)), widen(0)
+    sweep.survey_period, sweep.unsurveyed = budgets.list_survey, 0
+    if not push_point(context, points, origin_point()):
+        return HALTED
+    set_bound(points, 0, menu.slack)
+    for done in range(hull.stage_count):
+        if may_give_way and is_dense(&sweep, budgets, context.work - began):
+            outcome = TOO_DENSE
+            break
+        sweep.merger.tolerance.share = tolerance.share * (
+            budgets.first_part + (1 - budgets.first_part) * part_allowed(hull, done + 1)
+        )
+        if not add_stage(&sweep, hull.order[done]):
+            return HALTED
+    drop_merger(&sweep.merger)
+    drop_pile(context, &sweep.runs)
+    return outcome if seal(context, ledger, points, 1) else HALTED
+
+
+cdef bint is_dense(const Sweep* sweep, const Budgets* budgets, int64_t work) noexcept nogil:
+    cdef Index size = sweep.points.points.size
+    cdef int64_t span = narrowed(point_at(sweep.points, size - 1).weight)
+    return (
+        span < capped_product(size, budgets.cells_per_point)
+        and narrowed(sweep.hull.top) < capped_product(work + 1, budgets.cells_per_work)
+    )
+
+
+cdef inline double part_allowed(const Hull* hull, Index stages) noexcept nogil:
+    """The part of the tolerance that this many stages may use up.
+
+    Once points have used all of it, no more of them can be dropped. So it is handed out by and by,
+    and mostly to the stages whose first edges lie below the top, since later ones seldom gain.
+    """
+    cdef double early = min(hull.zones[hull.zone_count], hull.stage_count)
+    return stages / (stages + early) * (hull.stage_count + early) / hull.stage_count
+
+
+cdef bint add_stage(Sweep* sweep, Index number) noexcept nogil:
+    cdef Context* context = sweep.merger.context
+    cdef Stage* stage = stage_at(sweep.menu, number)
+    cdef Index i, options = stage.end_option - stage.first_option
+    cdef Run* runs
+    cdef Run run
+    sweep.reach = plus(sweep.reach, option_at(sweep.menu, stage.end_option - 1).weight)
+    sweep.runs.size = 0
+    for i in range(options):
+        run.option = option_at(sweep.menu, stage.first_option + i)[0]
+        run.option.tag = i + 1
+        run.first = first_gain_anywhere(sweep, &run.option)
+        if run.first != NO_GAIN:
+            push(context, &sweep.runs, &run)
+        if spend(context, WORK_PER_OPTION):
+            return False
+    if sweep.runs.size == 0:
+        return True
+    stage.lowest_bit = claim_bits(
+        context, sweep.ledger, number, highest_bit(options) + 1, sweep.points, 1
+    )
+    if stage.lowest_bit < 0:
+        return False
+    runs = <Run*>sweep.runs.entries
+    for i in range(sweep.runs.size):
+        runs[i].option.tag <<= <uint64_t>stage.lowest_bit
+    return merge(&sweep.merger, sweep.points, sweep.points, runs, sweep.runs.size)
+
+
+cdef Index first_gain_anywhere(Sweep* sweep, const WidePoint* option) noexcept nogil:
+    cdef Hull* hull = sweep.hull
+    cdef const Stretch* stretch
+    cdef Index i, first
+    find_stretches(hull, option, sweep.reach)
+    sweep.unsurveyed += hull.stretch_count > 0
+    if sweep.unsurveyed >= sweep.survey_period:
+        sweep.unsurveyed = 0
+        for i in range(hull.stretch_count):
+            survey(sweep, &hull.stretches[i])
+    for i in range(hull.stretch_count):
+        stretch = &hull.stretches[i]
+        first = first_gain(
+            sweep.merger.context,
+            sweep.points,
+            sweep.points,
+            option,
+            stretch.lightest,
+            stretch.heaviest,
+        )
+        if first != NO_GAIN:
+            return first
+    return NO_GAIN
+
+
+cdef void survey(Sweep* sweep, const Stretch* stretch) noexcept nogil:
+    """Measures the shortfalls of a stretch anew."""
+    cdef Hull* hull = sweep.hull
+    cdef Index zone, corner
+    cdef int64_t shortfall
+    for zone in range(stretch.first_zone, stretch.end_zone):
+        shortfall = 0
+        for corner in range(hull.zones[zone], hull.zones[zone + 1]):
+            if hull.corners[corner].run:
+                shortfall = max(shortfall, survey_edge(sweep, corner))
+        if sweep.merger.context.halt != RUNNING:
+            return
+        lower_shortfall(hull, zone, shortfall)
+
+
+cdef int64_t survey_edge(Sweep* sweep, Index corner) noexcept nogil:
+    """The greatest distance from a point's bound up to the edge, at the end of the point's span."""
+    cdef const Hull* hull = sweep.hull
+    cdef const Corner* start = &hull.corners[corner]
+    cdef Wide last = lesser_of(hull.top, minus(first_capacity(hull, corner + 1), widen(1)))
+    cdef Index i, first = point_within(sweep.points, first_capacity(hull, corner))
+    cdef Index end = point_within(sweep.points, last) + 1
+    cdef Wide most = widen(0)
+    cdef int64_t run, rise
+    if spend(sweep.merger.context, end - first):
+        return 0
+    if sweep.merger.tolerance.share > 0:
+        close_edge(sweep, corner, first, end, last)
+    for i in range(first, end):
+        run = coarse_weight(hull, span_end(sweep.points, i, end, last)) - start.weight
+        rise = narrowed(wide_shift_right(point_at(sweep.points, i).bound, hull.value_shift))
+        most = greater_of(most, cross(start.rise, start.run, rise - start.height, run))
+        if pause_at(sweep.merger.context, i - first):
+            return 0
+    return wide_quotient(plus(most, widen(start.run - 1)), start.run)
+
+
+cdef inline Wide span_end(const PointList* points, Index i, Index end, Wide last) noexcept nogil:
+    return minus(point_at(points, i + 1).weight, widen(1)) if i + 1 < end else last
+
+
+cdef void close_edge(Sweep* sweep, Index corner, Index first, Index end, Wide last) noexcept nogil:
+    """If all points under an edge are within the tolerance of it, it becomes their bound.
+
+    Then no later option gains there.
+    """
+    cdef PointList* points = sweep.points
+    cdef Wide bound = widen(0)
+    cdef Index i
+    for i in range(first, end):
+        bound = bound_by_edge(sweep.hull, corner, span_end(points, i, end, last))
+        if not tolerates(&sweep.merger.tolerance, point_at(points, i).value, bound):
+            return
+        if pause_at(sweep.merger.context, i - first):
+            return
+    for i in range(first, points.points.size):
+        if i < end:
+            bound = bound_by_edge(sweep.hull, corner, span_end(points, i, end, last))
+        if less(point_at(points, i).bound, bound):
+            set_bound(points, i, bound)
+        elif i >= end:
+            return
+        if pause_at(sweep.merger.context, i - first):
+            return

@@ -1,0 +1,25 @@
+from typing import Any, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knapcore._frontier.trail import Trail
+from knapcore._solve.frontier_scale import Scale
+from knapcore._types.aliases import Counts, Number
+from knapcore._types.solution import Solution, Status
+
+@final
+class ExactPoints:
+    def __init__(
+        self,
+        steps: tuple[NDArray[np.int64], ...],
+        trail: Trail,
+        weight_scale: Scale,
+        value_scale: Scale,
+        base: Counts | None,
+        names: tuple[str, ...] | None,
+        status: Status,
+        capacity: Number | None,
+    ) -> None: ...
+    def totals(self) -> tuple[NDArray[Any], NDArray[Any]]: ...
+    def at(self, capacity: Number) -> Solution: ...
