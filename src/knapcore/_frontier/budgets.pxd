@@ -21,5 +21,5 @@ cdef inline Budgets usual_budgets() noexcept nogil:
         list_survey=8,
         table_survey=16,
         words_per_row=4096,
-        first_part=0.25,
+        first_part=0.5,
     )

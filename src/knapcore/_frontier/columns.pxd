@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t
 
 from knapcore._frontier.hull cimport Hull
 from knapcore._frontier.lists cimport PointList
-from knapcore._frontier.points cimport Limbs, Tolerance, WidePoint
+from knapcore._frontier.points cimport Limbs, WidePoint
 from knapcore._frontier.table cimport Table
 from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Index, Wide
@@ -19,7 +19,7 @@ ctypedef struct Columns:
 
 
 cdef Index first_close_corner(
-    Context* context, const Hull* hull, const Tolerance* tolerance
+    Context* context, const Hull* hull, double gap, double origin
 ) noexcept nogil
 cdef Index count_rises(Context* context, const Table* table, Index end) noexcept nogil
 cdef void write_table(

@@ -35,18 +35,18 @@ cdef inline bint is_within(Wide value, Wide bound, double size, double gap) noex
 
 
 cdef Index first_close_corner(
-    Context* context, const Hull* hull, const Tolerance* tolerance
+    Context* context, const Hull* hull, double gap, double origin
 ) noexcept nogil:
-    """The corner from which on the corners themselves are within the tolerance of the hull."""
+    """The corner from which on the corners themselves are within the gap of the hull."""
     cdef Index corner = hull.corner_count
     cdef Wide value, bound
     while corner and less(hull.top, hull.corners[corner - 1].true_weight):
         corner -= 1
-    if tolerance.share == 0 and (hull.weight_shift or hull.value_shift):
+    if gap == 0 and (hull.weight_shift or hull.value_shift):
         return hull.corner_count
     while corner and not pause_at(context, corner):
         value, bound = hull.corners[corner - 1].true_value, corner_bound(hull, corner - 1, hull.top)
-        if not is_within(value, bound, roughly(value) + tolerance.origin, tolerance.share):
+        if not is_within(value, bound, roughly(value) + origin, gap):
             break
         corner -= 1
     return corner

@@ -47,8 +47,8 @@ cnp.import_array()
 
 # The search uses this part of the gap. The rest lets the last pass drop most of the points.
 cdef double SEARCH_SHARE = 0.75
-# And this part of that goes to the frontiers of single groups.
-cdef double GROUP_SHARE = 0.25
+# The frontiers of single groups use this part, which counts towards the search's.
+cdef double GROUP_SHARE = 0.125
 # So few points are handed over whatever the limits.
 cdef Index FEW_POINTS = 1000
 
@@ -146,7 +146,7 @@ cdef class FrontierProblem:
         with nogil:
             context = search.begin(stock.n)
             context.must_finish = False
-            trace(context, &stock, gap * SEARCH_SHARE, may_use_table, &shop)
+            trace(context, &stock, gap, may_use_table, &shop)
         if context.halt == RUNNING:
             self.write_points(context, &shop, gap, upkeep, attempt)
         if context.halt == RUNNING:
@@ -229,7 +229,7 @@ cdef bint can_afford(Context* context, Index points, Upkeep upkeep) noexcept nog
 
 
 cdef void trace(
-    Context* context, const Stock* stock, double share, bint may_use_table, Workshop* shop
+    Context* context, const Stock* stock, double gap, bint may_use_table, Workshop* shop
 ) noexcept nogil:
     """Fills a list or a table, up to the capacity from which the hull's corners are good enough."""
     cdef Hull* hull = &shop.hull
@@ -238,12 +238,12 @@ cdef void trace(
     shop.points = empty_list(stock.wide)
     if not (
         open_ledger(context, &shop.ledger)
-        and write_menu(context, stock, share * GROUP_SHARE, &shop.ledger, &shop.menu)
+        and write_menu(context, stock, gap * GROUP_SHARE, &shop.ledger, &shop.menu)
         and build_hull(context, &shop.menu, stock.room, hull)
     ):
         return
-    shop.room, tolerance = hull.top, tolerance_for(stock, hull, share)
-    shop.first_corner = first_close_corner(context, hull, &tolerance)
+    shop.room, tolerance = hull.top, tolerance_for(stock, hull, gap * SEARCH_SHARE)
+    shop.first_corner = first_close_corner(context, hull, gap, tolerance.origin)
     if shop.first_corner == 0:
         return
     if shop.first_corner < hull.corner_count:

@@ -23,6 +23,14 @@ ctypedef struct Edge:
     Index replaced_at
 
 
+# A stage in the order of the search. If it has one option only, these are its coarse numbers, so
+# that the many stages which cannot gain are passed over without a look at the menu.
+ctypedef struct Turn:
+    Index stage
+    Weight weight  # 0 for a stage of several options
+    Value value
+
+
 # Some neighbouring zones in which an option may gain, with their least and greatest capacity.
 ctypedef struct Stretch:
     Index first_zone
@@ -39,7 +47,7 @@ ctypedef struct Hull:
     Corner* corners  # those within the room, and one more
     Edge* edges
     Index corner_count  # within the room
-    Index* order  # the stages that can gain, by falling slope of their first edges
+    Turn* order  # the stages that can gain, by falling slope of their first edges
     Index stage_count
     Wide top  # the greatest capacity of interest
 
@@ -55,6 +63,7 @@ ctypedef struct Hull:
 
 cdef bint build_hull(Context* context, const Menu* menu, Wide room, Hull* hull) noexcept nogil
 cdef bint divide_into_zones(Context* context, Hull* hull, Weight least_width) noexcept nogil
+cdef Index next_turn(Context* context, Hull* hull, Index turn, Wide reach) noexcept nogil
 cdef void find_stretches(Hull* hull, const WidePoint* option, Wide reach) noexcept nogil
 cdef void lower_shortfall(Hull* hull, Index zone, int64_t shortfall) noexcept nogil
 cdef Wide bound_by_edge(const Hull* hull, Index corner, Wide capacity) noexcept nogil

@@ -8,30 +8,34 @@ item to a narrow band of capacities near its own place on the hull.
 
 from libc.stdint cimport INT64_MAX
 
-from knapcore._frontier.menu cimport Stage, change_at, option_at, stage_at
+from knapcore._frontier.menu cimport Stage, option_at, stage_at
 from knapcore._frontier.points cimport NARROW_BITS, less, lesser_of, plus
 from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.ordering cimport sort
-from knapcore._kernel.types cimport Item, cross, wide_length, wide_product, wide_quotient
+from knapcore._kernel.types cimport (
+    Item, cross, wide_length, wide_product, wide_quotient, wide_times
+)
 
 cdef int64_t UNKNOWN_SHORTFALL = <int64_t>1 << (NARROW_BITS + 1)
 cdef Index NO_EDGE = -1
+cdef int64_t WORK_PER_TURN = 4
 
 
 cdef bint build_hull(Context* context, const Menu* menu, Wide room, Hull* hull) noexcept nogil:
     """False after a halt."""
     cdef Index stage, count = 0, most = menu.options.size + 2
-    # An edge is sorted as an item, whose `copies` hold the edge's option.
+    # An edge is sorted as an item, whose position is its option. Its `copies` hold the stage, or
+    # the complement of that for a stage of one option.
     cdef Item* edges = <Item*>need(context, sizeof(Item) * most)
     cdef Index* last_edges = <Index*>need(context, sizeof(Index) * menu.stages.size)
     hull.corners = <Corner*>need(context, sizeof(Corner) * most)
     hull.edges = <Edge*>need(context, sizeof(Edge) * most)
-    hull.order = <Index*>need(context, sizeof(Index) * menu.stages.size)
+    hull.order = <Turn*>need(context, sizeof(Turn) * menu.stages.size)
     if context.halt != RUNNING:
         return False
     room = lesser_of(room, choose_shifts(menu, hull))
     for stage in range(menu.stages.size):
-        count = add_edges(hull, menu, stage_at(menu, stage), edges, count)
+        count = add_edges(hull, menu, stage, edges, count)
         last_edges[stage] = NO_EDGE
         if pause_at(context, stage):
             return False
@@ -57,9 +61,10 @@ cdef Wide choose_shifts(const Menu* menu, Hull* hull) noexcept nogil:
 
 
 cdef Index add_edges(
-    const Hull* hull, const Menu* menu, const Stage* stage, Item* edges, Index first
+    const Hull* hull, const Menu* menu, Index number, Item* edges, Index first
 ) noexcept nogil:
     """Appends the edges of one stage's own hull, and returns their end."""
+    cdef const Stage* stage = stage_at(menu, number)
     cdef Weight weight = 0
     cdef Value value = 0
     cdef Index option, end = first
@@ -76,7 +81,8 @@ cdef Index add_edges(
             end -= 1
             edge.weight += edges[end].weight
             edge.value += edges[end].value
-        edge.copies, edge.position = option, end
+        edge.position = option
+        edge.copies = ~number if stage.end_option - stage.first_option == 1 else number
         edges[end] = edge
         end += 1
     return end
@@ -93,35 +99,31 @@ cdef void join_edges(
 ) noexcept nogil:
     """After the last edge the hull runs level."""
     cdef Corner corner
-    cdef const WidePoint* option
-    cdef Index i, stage, last
+    cdef bint is_true = menu.exact and not (hull.weight_shift or hull.value_shift)
+    cdef Index i, last
     hull.stage_count = hull.corner_count = 0
     corner.true_weight = corner.true_value = widen(0)
     corner.weight, corner.height = 0, coarse_ceiling(hull, menu.slack)
     for i in range(count):
-        stage = change_at(menu, edges[i].copies).stage
-        last, last_edges[stage] = last_edges[stage], i
-        if last == NO_EDGE:
-            hull.order[hull.stage_count] = stage
-            hull.stage_count += 1
+        last = give_turn(hull, &edges[i], i, last_edges)
         if pause_at(context, i):
             return
         # With coarse weights a corner may lie within the room on the hull, though not in truth.
         if corner.weight > coarse_weight(hull, room):
             continue
         corner.run, corner.rise = edges[i].weight, edges[i].value
-        hull.corners[i], hull.edges[i] = corner, Edge(edges[i].copies, INT64_MAX)
+        hull.corners[i], hull.edges[i] = corner, Edge(edges[i].position, INT64_MAX)
         hull.corner_count = i + 1
         corner.weight += corner.run
         corner.height += corner.rise
-        option = option_at(menu, edges[i].copies)
-        corner.true_weight = plus(corner.true_weight, option.weight)
-        corner.true_value = plus(corner.true_value, option.value)
         if last != NO_EDGE:
             hull.edges[last].replaced_at = i
-            option = option_at(menu, edges[last].copies)
-            corner.true_weight = minus(corner.true_weight, option.weight)
-            corner.true_value = minus(corner.true_value, option.value)
+        if is_true:
+            corner.true_weight, corner.true_value = widen(corner.weight), widen(corner.height)
+        else:
+            move_corner(&corner, option_at(menu, edges[i].position), 1)
+            if last != NO_EDGE:
+                move_corner(&corner, option_at(menu, edges[last].position), -1)
     corner.run, corner.rise = 1, 0
     if corner.weight <= coarse_weight(hull, room):
         hull.corners[hull.corner_count] = corner
@@ -129,6 +131,25 @@ cdef void join_edges(
         corner.weight, corner.true_weight = coarse_weight(hull, room) + 1, plus(room, widen(1))
     hull.corners[hull.corner_count] = corner
     hull.top = room
+
+
+cdef inline Index give_turn(Hull* hull, const Item* edge, Index i, Index* last_edges) noexcept nogil:
+    """A stage takes its turn at its first edge. Returns its edge before this one, if any."""
+    cdef Index last = NO_EDGE
+    if edge.copies < 0:
+        hull.order[hull.stage_count] = Turn(~edge.copies, edge.weight, edge.value)
+    else:
+        last, last_edges[edge.copies] = last_edges[edge.copies], i
+        if last != NO_EDGE:
+            return last
+        hull.order[hull.stage_count] = Turn(edge.copies, 0, edge.value)
+    hull.stage_count += 1
+    return NO_EDGE
+
+
+cdef inline void move_corner(Corner* corner, const WidePoint* option, int sign) noexcept nogil:
+    corner.true_weight = plus(corner.true_weight, wide_times(option.weight, sign))
+    corner.true_value = plus(corner.true_value, wide_times(option.value, sign))
 
 
 cdef Wide bound_by_edge(const Hull* hull, Index corner, Wide capacity) noexcept nogil:
@@ -185,6 +206,29 @@ ctypedef struct Query:
     Index end_zone
 
 
+cdef Index next_turn(Context* context, Hull* hull, Index turn, Wide reach) noexcept nogil:
+    """Passes over the stages that gain nowhere, once the reach has no more need to grow."""
+    cdef Query query = Query(0, 0, 0, hull.zone_count)
+    hull.stretch_count = 0
+    while turn < hull.stage_count and not less(reach, hull.top):
+        query.weight = hull.order[turn].weight
+        query.value = hull.order[turn].value - least_gain(hull)
+        descend(hull, &query, 1, 0, hull.leaves)
+        if hull.stretch_count or spend(context, WORK_PER_TURN):
+            break
+        turn += 1
+    return turn
+
+
+cdef inline Value least_gain(const Hull* hull) noexcept nogil:
+    """Whole values gain by at least 1. Coarse ones may gain by less."""
+    return hull.value_shift == 0
+
+
+cdef inline bint loses_on(const Corner* edge, Weight weight, Value value) noexcept nogil:
+    return less(cross(value, weight, edge.rise, edge.run), widen(0))
+
+
 cdef void find_stretches(Hull* hull, const WidePoint* option, Wide reach) noexcept nogil:
     """Lists where the option may gain, in rising order. No solution so far passes `reach`."""
     cdef Query query
@@ -195,8 +239,7 @@ cdef void find_stretches(Hull* hull, const WidePoint* option, Wide reach) noexce
     if less(reach, option.weight):
         return
     query.weight = coarse_weight(hull, option.weight)
-    # Whole values gain by at least 1. Coarse ones may gain by less.
-    query.value = coarse_ceiling(hull, option.bound) - (hull.value_shift == 0)
+    query.value = coarse_ceiling(hull, option.bound) - least_gain(hull)
     query.first_zone = zone_of(hull, query.weight)
     query.end_zone = zone_of(hull, coarse_weight(hull, reach)) + 1
     descend(hull, &query, 1, 0, hull.leaves)
@@ -226,10 +269,7 @@ cdef void descend(
     if zone >= query.end_zone or zone + width <= query.first_zone:
         return
     flattest = &hull.corners[hull.zones[min(zone + width, query.end_zone)] - 1]
-    if less(
-        cross(hull.shortfalls[node] + query.value, query.weight, flattest.rise, flattest.run),
-        widen(0),
-    ):
+    if loses_on(flattest, query.weight, query.value + hull.shortfalls[node]):
         return
     if width > 1:
         descend(hull, query, 2 * node, zone, width // 2)

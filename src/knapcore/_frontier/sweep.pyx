@@ -10,6 +10,7 @@ from knapcore._frontier.hull cimport (
     find_stretches,
     first_capacity,
     lower_shortfall,
+    next_turn,
 )
 from knapcore._frontier.ledger cimport claim_bits, seal
 from knapcore._frontier.lists cimport (
@@ -80,7 +81,7 @@ cdef Swept sweep_list(
     cdef Sweep sweep
     cdef int64_t began = context.work
     cdef Swept outcome = FINISHED
-    cdef Index done
+    cdef Index turn = 0
     sweep.merger = new_merger(context, points.wide)
     sweep.merger.top, sweep.merger.tolerance = hull.top, tolerance[0]
     sweep.menu, sweep.hull, sweep.ledger, sweep.points = menu, hull, ledger, points
@@ -89,15 +90,16 @@ cdef Swept sweep_list(
     if not push_point(context, points, origin_point()):
         return HALTED
     set_bound(points, 0, menu.slack)
-    for done in range(hull.stage_count):
+    while turn < hull.stage_count:
         if may_give_way and is_dense(&sweep, budgets, context.work - began):
             outcome = TOO_DENSE
             break
         sweep.merger.tolerance.share = tolerance.share * (
-            budgets.first_part + (1 - budgets.first_part) * part_allowed(hull, done + 1)
+            budgets.first_part + (1 - budgets.first_part) * part_allowed(hull, turn + 1)
         )
-        if not add_stage(&sweep, hull.order[done]):
+        if not add_stage(&sweep, hull.order[turn].stage):
             return HALTED
+        turn = next_turn(context, hull, turn + 1, sweep.reach)
     drop_merger(&sweep.merger)
     drop_pile(context, &sweep.runs)
     return outcome if seal(context, ledger, points, 1) else HALTED

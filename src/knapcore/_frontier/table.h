@@ -46,12 +46,25 @@ ENABLE("avx2")
 static void avx2_raise_32(void *to, const void *from, int64_t value, int64_t words,
                           uint64_t *gains) {
     const __m256i values = _mm256_set1_epi32((int32_t)value);
-    for (int64_t i = 8 * words - 1; i >= 0; i--) {
-        __m256i cells = _mm256_loadu_si256((const __m256i *)to + i);
-        __m256i offers = _mm256_add_epi32(_mm256_loadu_si256((const __m256i *)from + i), values);
-        __m256i rose = _mm256_cmpgt_epi32(offers, cells);
-        _mm256_storeu_si256((__m256i *)to + i, _mm256_max_epi32(offers, cells));
-        ((uint8_t *)gains)[i] = (uint8_t)_mm256_movemask_ps(_mm256_castsi256_ps(rose));
+    while (words--) {
+        __m256i *cells = (__m256i *)to + 8 * words, offers[8], rose[8];
+        __m256i any = _mm256_setzero_si256();
+        uint64_t bits = 0;
+        for (int i = 0; i < 8; i++) {
+            offers[i] = _mm256_loadu_si256((const __m256i *)from + 8 * words + i);
+            offers[i] = _mm256_add_epi32(offers[i], values);
+            rose[i] = _mm256_cmpgt_epi32(offers[i], _mm256_loadu_si256(cells + i));
+            any = _mm256_or_si256(any, rose[i]);
+        }
+        /* In most words nothing rises, and then nothing need be stored. */
+        if (!_mm256_testz_si256(any, any)) {
+            for (int i = 0; i < 8; i++) {
+                __m256i best = _mm256_max_epi32(offers[i], _mm256_loadu_si256(cells + i));
+                _mm256_storeu_si256(cells + i, best);
+                bits |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(rose[i])) << 8 * i;
+            }
+        }
+        gains[words] = bits;
     }
 }
 

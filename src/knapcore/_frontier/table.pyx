@@ -3,7 +3,9 @@
 from libc.stdint cimport INT32_MAX, uint64_t
 from libc.string cimport memmove
 
-from knapcore._frontier.hull cimport Corner, Stretch, bound_by_edge, find_stretches, lower_shortfall
+from knapcore._frontier.hull cimport (
+    Corner, Stretch, bound_by_edge, find_stretches, lower_shortfall, next_turn
+)
 from knapcore._frontier.menu cimport Stage, option_at, stage_at
 from knapcore._frontier.pile cimport copy_bytes, empty_pile, make_room, out_of_memory, push
 from knapcore._frontier.points cimport NARROW_BITS, WidePoint, narrowed, power_times
@@ -48,7 +50,7 @@ cdef bint sweep_table(
     Context* context, const Menu* menu, Hull* hull, const Budgets* budgets, Table* table
 ) noexcept nogil:
     """For an exact menu in narrow numbers. False after a halt."""
-    cdef Index i, size = (narrowed(hull.top) // WORD_CELLS + 1) * WORD_CELLS
+    cdef Index turn = 0, size = (narrowed(hull.top) // WORD_CELLS + 1) * WORD_CELLS
     cdef Value most = narrowed(bound_by_edge(hull, hull.zones[hull.zone_count] - 1, widen(size)))
     cdef int cell_bytes = sizeof(int32_t) if most <= INT32_MAX else sizeof(int64_t)
     cdef Filler filler = Filler(
@@ -59,11 +61,12 @@ cdef bint sweep_table(
     table.cells = take_cells(&filler)
     if table.cells == NULL or not extend(&filler):
         return False
-    for i in range(hull.stage_count):
-        if not add_stage(&filler, hull.order[i]):
+    while turn < hull.stage_count:
+        if not add_stage(&filler, hull.order[turn].stage):
             return False
+        turn = next_turn(context, hull, turn + 1, widen(filler.reach))
     give_back(&context.memory, filler.earlier)
-    return True
+    return context.halt == RUNNING
 
 
 cdef void* take_cells(Filler* filler) noexcept nogil:
