@@ -177,6 +177,14 @@ def test_what_is_assumed_or_left_out_is_noted(run):
     )
 
 
+def test_a_warning_from_a_worker_is_a_note_that_leaves_the_json_whole(run):
+    write("shares.csv", "weight\n0.1\n0.7\n")
+    arguments = "subset-sum", "shares.csv", "shares.csv", "--target", 0.1 + 0.7, "--json"
+    out, err = run(*arguments, "--workers", 2)
+    assert [json.loads(line)["value"] for line in out.splitlines()] == [0.7, 0.7]
+    assert [line[:28] for line in err.splitlines()] == ["knapcore: note: shares.csv: "] * 2
+
+
 def test_a_pattern_is_expanded_where_the_shell_left_it(run):
     write("[b].txt", "1 5\n2 1\n")
     write("a.txt", "1 5\n1 1\n")

@@ -8,13 +8,18 @@ import sys
 from enum import IntEnum
 
 from knapcore._cli.terminal import warn
-from knapcore._types.errors import InfeasibleError, UnboundedError
+from knapcore._types.errors import InfeasibleError, NoSolutionError, UnboundedError
 
-EXPECTED = (ValueError, TypeError, OverflowError, OSError, MemoryError)
+EXPECTED = (ValueError, TypeError, OverflowError, OSError, MemoryError, NoSolutionError)
 
 _TEXT = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""  # as `repr` writes it
 _OPTION = re.compile(rf"the option (\w+)=({_TEXT}|\{{{_TEXT}: {_TEXT}\}}|[0-9]+)?")
 _JOINT = re.compile(r"(?<=') and (?=the option \w+=')")  # so that flags can be pasted together
+# An argument's name as the calls' own messages have it, and not within a quoted header.
+_ARGUMENT = re.compile(
+    r"(?<![^ ])(?:(?:min|max)_(?:count|copies|per_group)|(?:time|memory)_limit"
+    r"|(?:capacity|demand|target)(?==))(?![^ =,;:\[])"
+)
 _IS_WINDOWS = sys.platform == "win32"
 
 
@@ -22,8 +27,9 @@ class Exit(IntEnum):
     """Of several, the greatest stands."""
 
     SOLVED = 0
-    NO_SOLUTION = 1
+    UNSOLVABLE = 1
     BAD_INPUT = 2
+    NONE_FOUND = 3
     INTERRUPTED = 130
     BROKEN_PIPE = 141
 
@@ -40,7 +46,8 @@ def with_flags(message: str) -> str:
         text = "=".join(*choice.items()) if isinstance(choice, dict) else str(choice)
         return f"{name}{'=' if text.startswith('-') else ' '}{_quoted(text)}"
 
-    return _OPTION.sub(flag, _JOINT.sub(" ", message))
+    message = _OPTION.sub(flag, _JOINT.sub(" ", message))
+    return _ARGUMENT.sub(lambda name: f"--{name[0].replace('_', '-')}", message)
 
 
 def _quoted(text: str) -> str:
@@ -60,7 +67,9 @@ def is_closed_pipe(error: BaseException) -> bool:
 
 def explanation(error: BaseException, label: str = "") -> str:
     message = with_flags(str(error))
-    if isinstance(error, MemoryError):
+    if isinstance(error, NoSolutionError):
+        message = message.replace("the callback", "Ctrl-C")
+    elif isinstance(error, MemoryError):
         message = "there is not enough memory"
     elif isinstance(error, OSError) and error.strerror:
         label, message = error.filename or label, error.strerror
@@ -71,5 +80,7 @@ def explanation(error: BaseException, label: str = "") -> str:
 
 def complain(error: BaseException, label: str = "") -> Exit:
     warn(f"error: {explanation(error, label)}")
+    if isinstance(error, NoSolutionError):
+        return Exit.NONE_FOUND
     unsolvable = isinstance(error, InfeasibleError | UnboundedError)
-    return Exit.NO_SOLUTION if unsolvable else Exit.BAD_INPUT
+    return Exit.UNSOLVABLE if unsolvable else Exit.BAD_INPUT

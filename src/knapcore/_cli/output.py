@@ -4,13 +4,14 @@ import csv
 import io
 import json
 import os
+import re
 import secrets
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from knapcore._cli.answer import Answer, as_decimal
 
@@ -85,23 +86,43 @@ def _as_csv(answers: Sequence[Answer]) -> str:
     # cell also for a spreadsheet that splits at semicolons.
     text = io.StringIO()
     text.write("\ufeff")
-    value = answers[0].question.value
-    several = len(answers) > 1
-    headers = ["name", "position", "count", *([value] if value else []), "weight"]
-    csv.writer(text).writerow([*headers, *(["source"] if several else [])])
+    tables = list(map(_columns, answers))
+    if len(answers) > 1:
+        for answer, table in zip(answers, tables, strict=True):
+            table["source"] = [_inert(answer.label)] * len(table["name"])
+    # Instances may differ in their rules, and so in their columns.
+    headers = list(dict.fromkeys(key for table in tables for key in table))
+    headers.sort(key=lambda header: header == "source")
+    is_plain = all(re.fullmatch(r"[\w ]*", header) for header in headers)
+    csv.writer(text, quoting=csv.QUOTE_MINIMAL if is_plain else csv.QUOTE_ALL).writerow(headers)
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    for answer in answers:
-        problem, chosen = answer.problem, answer.solution.selected
-        columns = [
-            [_inert(answer.name(position)) for position in chosen.tolist()],
-            chosen.tolist(),
-            answer.solution.counts[chosen].tolist(),
-            *([map(as_decimal, problem.values[chosen].tolist())] if value else []),
-            map(as_decimal, problem.weights[chosen].tolist()),
-            *([[_inert(answer.label)] * len(chosen)] if several else []),
-        ]
-        writer.writerows(zip(*columns, strict=True))
+    for table in tables:
+        blank = [""] * len(table["name"])
+        writer.writerows(zip(*(table.get(header, blank) for header in headers), strict=True))
     return text.getvalue()
+
+
+def _columns(answer: Answer) -> dict[str, list[Any]]:
+    """By header, the cells for each chosen item of the best choice and then of each alternative."""
+    problem, solutions = answer.problem, [answer.solution, *answer.solution.alternatives]
+    chosen = [at for each in solutions for at in each.selected.tolist()]
+    columns: dict[str, list[Any]] = {
+        "name": [_inert(answer.name(position)) for position in chosen],
+        "position": chosen,
+        "count": [count for each in solutions for count in each.counts[each.selected].tolist()],
+    }
+    if answer.question.value:
+        columns[answer.question.value] = list(map(as_decimal, problem.values[chosen].tolist()))
+    for row in answer.rows:
+        header = "weight" if len(answer.rows) == 1 else _inert(answer.heading(row.part))
+        while header in (*columns, "group", "rank", "source"):
+            header += " (weight)"
+        columns[header] = list(map(as_decimal, row.weights[chosen].tolist()))
+    if problem.groups is not None:
+        columns["group"] = [_inert(answer.group(position)) for position in chosen]
+    if answer.alternatives:
+        columns["rank"] = [rank for rank, each in enumerate(solutions, 1) for _ in each.selected]
+    return columns
 
 
 def _inert(text: str) -> str:

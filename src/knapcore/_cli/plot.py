@@ -1,6 +1,7 @@
-"""The items by weight and value, with the chosen ones and the break ratio marked."""
+"""The items by weight and value, in a panel for each weight, with the chosen ones marked."""
 
 import importlib
+import math
 import warnings
 from collections.abc import Sequence
 from itertools import product
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import knapcore
-from knapcore._cli.answer import Answer, written
+from knapcore._cli.answer import Answer, WeightRow, by_row, written
 from knapcore._cli.output import replacing, suffix
 from knapcore._cli.terminal import shortened
 
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_LABELS = 30
 _MOST_VECTOR_POINTS = 5000
+_MOST_PANELS = 6
+_PANELS_ACROSS = 3
+_MOST_JOINED = 12  # groups, beyond which the lines that join their items would hide the points
 _SIDES = ((7, 0), (-7, 0), (0, 7), (0, -7), (5, 4), (-5, 4), (5, -4), (-5, -4))  # in points
 # Blue and orange stay apart for colour-blind readers.
 _CHOSEN, _LEFT_OUT, _RATIO = "#0072B2", "#A6A6A6", "#D55E00"
@@ -46,26 +50,71 @@ def write_plot(path: str, answers: Sequence[Answer]) -> None:
 def draw(answer: Answer) -> "Figure":
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(8, 5.5), layout="constrained")
-    axes = figure.add_subplot()
-    problem, solution = answer.problem, answer.solution
-    points = np.column_stack((problem.weights.astype(float), problem.values.astype(float)))
-    _draw_items(axes, points, solution.counts > 0)
-    _draw_break_ratio(axes, answer)
-    verdict = "proved optimal" if solution.optimal else "not proved optimal"
-    totals = f"{answer.question.value or 'total'} {written(solution.value)}"
-    amount = f"{answer.question.amount} {written(problem.capacity)}"
-    axes.set_title(f"{totals.capitalize()} for {amount}, {verdict}", loc="left")
-    # Users' text is never TeX, whatever dollar signs it holds.
-    axes.set_xlabel(shortened(answer.heading("weight"), 40), parse_math=False)
-    axes.set_ylabel(shortened(answer.heading("value"), 40), parse_math=False)
-    axes.spines[["top", "right"]].set_visible(False)
-    legend = figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    rows, totals = answer.rows[:_MOST_PANELS], by_row(answer.solution.weight)
+    across, down = min(len(rows), _PANELS_ACROSS), math.ceil(len(rows) / _PANELS_ACROSS)
+    figure = Figure(figsize=(3.5 + 4.5 * across, 2 + 3.5 * down), layout="constrained")
+    panels = [figure.add_subplot(down, across, at + 1) for at in range(len(rows))]
+    values = answer.problem.values.astype(float)
+    points = [np.column_stack((row.weights.astype(float), values)) for row in rows]
+    for axes, row, where, total in zip(panels, rows, points, totals, strict=False):
+        _draw_panel(axes, answer, row, where)
+        if len(answer.rows) > 1:
+            axes.set_title(
+                f"{_brief(total)} in all, for {_limits(answer, row)}", loc="left", size=10
+            )
+    if len(answer.rows) == 1:
+        panels[0].set_title(_title(answer, f" for {_limits(answer, rows[0])}"), loc="left")
+    else:
+        more = f" (the first {len(rows)} of {len(answer.rows)} weights)"
+        figure.suptitle(_title(answer, "") + more * (len(rows) < len(answer.rows)))
+    entries = panels[0].get_legend_handles_labels()
+    legend = figure.legend(*entries, loc="outside lower center", ncols=3, frameon=False)
     for handle in legend.get_lines():
         handle.set_markersize(7)
-    if len(points) <= _MOST_LABELS:
-        _label_items(figure, axes, points, answer)
+    if len(values) <= _MOST_LABELS:
+        figure.draw_without_rendering()
+        for axes, where in zip(panels, points, strict=True):
+            _label_items(axes, where, answer)
     return figure
+
+
+def _title(answer: Answer, limits: str) -> str:
+    verdict = "proved optimal" if answer.solution.optimal else "not proved optimal"
+    total = f"{answer.question.value or 'total'} {written(answer.solution.value)}"
+    return f"{total.capitalize()}{limits}, {verdict}"
+
+
+def _limits(answer: Answer, row: WeightRow) -> str:
+    sides = {answer.question.ceiling[0].lower(): row.capacity, "demand": row.demand}
+    limits = [f"{name} {_brief(limit)}" for name, limit in sides.items() if limit is not None]
+    return " and ".join(limits) or "no limit"
+
+
+def _brief(number: object) -> str:
+    return shortened(written(number), 24)
+
+
+def _draw_panel(axes: "Axes", answer: Answer, row: WeightRow, points: NDArray[np.float64]) -> None:
+    _draw_items(axes, points, answer.solution.counts > 0)
+    if answer.problem.groups is not None:
+        _draw_groups(axes, points, answer.problem.groups.tolist())
+    elif not answer.has_rules:  # With rules, no one line parts the chosen items from the others.
+        _draw_break_ratio(axes, answer, row)
+    # Users' text is never TeX, whatever dollar signs it holds.
+    axes.set_xlabel(shortened(answer.heading(row.part), 40), parse_math=False)
+    axes.set_ylabel(shortened(answer.heading("value"), 40), parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_groups(axes: "Axes", points: NDArray[np.float64], groups: list[object]) -> None:
+    labels = [label for label in dict.fromkeys(groups) if label is not None]
+    if len(labels) > _MOST_JOINED or len(points) > _MOST_JOINED**2:
+        return
+    for label in labels:
+        members = points[[each == label for each in groups]]
+        legend = "same group" if label == labels[0] else None
+        path = members[np.lexsort(members.T[::-1])].T
+        axes.plot(*path, color=_LEFT_OUT, linewidth=0.7, zorder=1, label=legend)
 
 
 def _draw_items(axes: "Axes", points: NDArray[np.float64], chosen: NDArray[np.bool_]) -> None:
@@ -85,15 +134,17 @@ def _draw_items(axes: "Axes", points: NDArray[np.float64], chosen: NDArray[np.bo
     axes.margins(0.08 if len(points) <= _MOST_LABELS else 0.03)
 
 
-def _draw_break_ratio(axes: "Axes", answer: Answer) -> None:
+def _draw_break_ratio(axes: "Axes", answer: Answer, row: WeightRow) -> None:
     problem = answer.problem
-    values, weights, capacity = problem.values, problem.weights, problem.capacity
-    if answer.question.amount == "demand":  # A cover is a knapsack with every sign turned.
-        values, weights, capacity = -values, -weights, -capacity
+    values, weights, capacity = problem.values, row.weights, row.capacity
+    if answer.question.amount == "demand" and row.demand is not None:
+        values, weights, capacity = -values, -weights, -row.demand  # a knapsack, every sign turned
+    elif capacity is None:
+        return
     relaxed = knapcore.relax(values, weights, capacity, problem.copies)
     if relaxed.break_item is not None:
         axes.axline(
-            (float(problem.weights[relaxed.break_item]), float(problem.values[relaxed.break_item])),
+            (float(row.weights[relaxed.break_item]), float(problem.values[relaxed.break_item])),
             slope=relaxed.price,
             color=_RATIO,
             linewidth=1.2,
@@ -102,13 +153,10 @@ def _draw_break_ratio(axes: "Axes", answer: Answer) -> None:
         )
 
 
-def _label_items(
-    figure: "Figure", axes: "Axes", points: NDArray[np.float64], answer: Answer
-) -> None:
+def _label_items(axes: "Axes", points: NDArray[np.float64], answer: Answer) -> None:
     """Name each point that has room beside it, the chosen ones first."""
     from matplotlib.transforms import Bbox
 
-    figure.draw_without_rendering()
     frame = axes.get_window_extent()
     taken = [Bbox([at - 5, at + 5]) for at in axes.transData.transform(points)]
     ratio = [line.get_transform().transform_path(line.get_path()) for line in axes.lines[2:]]

@@ -12,7 +12,9 @@ class Question:
     amount: str  # what the weight is held against
     amount_help: str
     value: str | None  # the word for an item's value, where it is not just its weight
-    slack: str
+    other_side: str  # the limit on the weight that may join it
+    other_help: str
+    ceiling: tuple[str, str]  # the words for the most that it may weigh, and for what is left
     proof: str
     bound: str
 
@@ -24,7 +26,9 @@ QUESTIONS = {
         amount="capacity",
         amount_help="the most that the choice may weigh; a table needs it",
         value="value",
-        slack="room left",
+        other_side="demand",
+        other_help="the least that the choice may weigh",
+        ceiling=("Capacity", "room left"),
         proof="no choice that fits is worth more",
         bound="No choice is worth more than",
     ),
@@ -34,7 +38,9 @@ QUESTIONS = {
         amount="demand",
         amount_help="the least that the choice may weigh",
         value="cost",
-        slack="surplus",
+        other_side="capacity",
+        other_help="the most that the choice may weigh",
+        ceiling=("Capacity", "room left"),
         proof="no choice that meets the demand costs less",
         bound="No choice costs less than",
     ),
@@ -44,7 +50,9 @@ QUESTIONS = {
         amount="target",
         amount_help="the total to reach and not to pass",
         value=None,
-        slack="short by",
+        other_side="demand",
+        other_help="the least total that will do",
+        ceiling=("Target", "short by"),
         proof="no choice comes closer without passing the target",
         bound="No choice within the target reaches more than",
     ),

@@ -1,14 +1,15 @@
 """An answer as people read it."""
 
+import math
 import operator
+from typing import Any
 
-from knapcore._cli.answer import Answer, as_fraction, written
-from knapcore._cli.terminal import shortened, width
+from knapcore._cli.answer import Answer, WeightRow, as_fraction, by_row, written
+from knapcore._cli.grid import lined_up, same_places
+from knapcore._cli.ranks import ranks
+from knapcore._cli.terminal import HEADING_COLUMNS, MOST_ROWS, NAME_COLUMNS, shortened, width
 from knapcore._types.solution import Improvement, Status
 
-MOST_ROWS = 40
-_NAME_COLUMNS = 48
-_HEADING_COLUMNS = 20
 _REASONS = {
     Status.FEASIBLE: "",
     Status.TIME_LIMIT: ": the time limit was reached",
@@ -18,25 +19,77 @@ _REASONS = {
 
 
 def report(answer: Answer) -> str:
-    problem, solution, question = answer.problem, answer.solution, answer.question
-    chosen = solution.selected
-    slack = abs(as_fraction(problem.capacity) - as_fraction(solution.weight))
+    solution, chosen = answer.solution, answer.solution.selected
     lines = [*_table(answer, chosen[:MOST_ROWS].tolist(), len(chosen)), ""] if len(chosen) else []
-    lines.append(
-        f"Chose {len(chosen)} of {len(problem.values)} items. {question.amount.capitalize()} "
-        f"{answer.amount(problem.capacity, 'weight')}, "
-        f"{question.slack} {answer.amount(slack, 'weight')}."
-    )
+    tally = f"Chose {len(chosen)} of {len(answer.problem.values)} items."
+    totals = zip(answer.rows, by_row(solution.weight), strict=True)
+    limits = {row.part: _limits(answer, row, total) for row, total in totals}
+    if len(limits) == 1:
+        lines.append(f"{tally} {limits['weight']}".rstrip())
+    else:
+        headings = [f"{shortened(answer.heading(part), HEADING_COLUMNS)}:" for part in limits]
+        texts = [text or "No limit." for text in limits.values()]
+        lines += [tally, *(line.rstrip() for line in lined_up([headings, texts], []))]
+    if rules := _rules(answer):
+        lines.append(f"Rules: {'; '.join(rules)}.")
     if len(chosen) > MOST_ROWS:
         lines.append("--output and --json list them all.")
     if isinstance(solution, Improvement):
         start = written(solution.initial_value)
         lines.append(f"The greedy start was worth {start} (gap {percent(solution.initial_gap)}).")
-    return "\n".join([*lines, *_verdict(answer)])
+    return "\n".join([*lines, *_verdict(answer), *ranks(answer)])
 
 
 def percent(gap: float) -> str:
     return f"{100 * gap:.3g}%"
+
+
+def _limits(answer: Answer, row: WeightRow, total: object) -> str:
+    sides = [(*answer.question.ceiling, row.capacity), ("Demand", "surplus", row.demand)]
+    return " ".join(
+        f"{name} {answer.amount(limit, row.part)}, "
+        f"{slack} {answer.amount(abs(as_fraction(limit) - as_fraction(total)), row.part)}."
+        for name, slack, limit in sides
+        if limit is not None
+    )
+
+
+def _rules(answer: Answer) -> list[str]:
+    """Said in full, since the limit of one from each group holds without a flag for it."""
+    problem, rules = answer.problem, []
+    if problem.min_count is not None or problem.max_count is not None:
+        most = math.inf if problem.max_count is None else problem.max_count
+        rules.append(f"{_range(problem.min_count or 0, most)} in all")
+    if problem.groups is not None:
+        least, most = problem.min_per_group, problem.max_per_group
+        if isinstance(least, dict) or isinstance(most, dict):
+            rules += _ranges_by_label(problem.groups.tolist(), least, most)
+        else:
+            rules.append(f"{_range(least, most)} from each group")
+    if required := int((problem.min_copies > 0).sum()):
+        rules.append(f"{required} {'items are' if required > 1 else 'item is'} required")
+    return rules
+
+
+def _ranges_by_label(groups: list[Any], least: Any, most: Any) -> list[str]:
+    labels: dict[str, list[str]] = {}
+    for label in dict.fromkeys(groups):
+        if label is not None:
+            fewest = least.get(label, 0) if isinstance(least, dict) else least
+            limit = most.get(label, 1) if isinstance(most, dict) else most
+            labels.setdefault(_range(fewest, limit), []).append(str(label))
+    return [
+        f"{limit} from {'each of ' * (len(names) > 1)}{shortened(', '.join(names), NAME_COLUMNS)}"
+        for limit, names in labels.items()
+    ]
+
+
+def _range(least: float, most: float) -> str:
+    if least == most:
+        return f"exactly {least}"
+    if most == math.inf:
+        return f"at least {least}" if least else "any number"
+    return f"{least} to {most}" if least else f"at most {most}"
 
 
 def _verdict(answer: Answer) -> list[str]:
@@ -48,39 +101,25 @@ def _verdict(answer: Answer) -> list[str]:
         ]
     if solution.rounded:
         return ["Proved optimal to one part in a billion: the numbers have too many digits."]
-    return [f"Proved optimal: {question.proof}."]
+    return [f"Proved optimal: {'within the rules, ' * bool(_rules(answer))}{question.proof}."]
 
 
 def _table(answer: Answer, shown: list[int], chosen: int) -> list[str]:
     """Each row has the value and weight of all its copies, so that the columns add up."""
     problem, solution = answer.problem, answer.solution
     counts = solution.counts[shown].tolist()
-    names = [shortened(answer.name(position), _NAME_COLUMNS) for position in shown]
-    first = [shortened(answer.heading("name"), _NAME_COLUMNS), *names, "total"]
+    texts = [[answer.heading("name"), *map(answer.name, shown), "total"]]
+    if problem.groups is not None:
+        texts.append([answer.heading("group"), *map(answer.group, shown), ""])
     columns = [["count", *map(str, counts), str(sum(solution.counts[solution.selected].tolist()))]]
-    parts = {
-        "value": (problem.values, solution.value),
-        "weight": (problem.weights, solution.weight),
-    }
-    for part in parts if answer.question.value else ["weight"]:
-        numbers, total = parts[part]
+    parts = [("value", problem.values, solution.value)] if answer.question.value else []
+    totals = zip(answer.rows, by_row(solution.weight), strict=True)
+    for part, numbers, total in (*parts, *((row.part, row.weights, each) for row, each in totals)):
         amounts = map(operator.mul, map(as_fraction, numbers[shown].tolist()), counts)
-        cells = _same_places([written(amount) for amount in (*amounts, total)])
-        columns.append([shortened(answer.heading(part), _HEADING_COLUMNS), *cells])
-    padded = [_padded(first, left=True), *(_padded(column, left=False) for column in columns)]
-    heading, *rows, totals = ("  ".join(cells) for cells in zip(*padded, strict=True))
+        heading = shortened(answer.heading(part), HEADING_COLUMNS)
+        columns.append([heading, *same_places((*amounts, total))])
+    texts = [[shortened(text, NAME_COLUMNS) for text in column] for column in texts]
+    heading, *rows, sums = lined_up(texts, columns)
     more = [f"... and {chosen - len(shown)} more"] if chosen > len(shown) else []
     rule = "-" * width(heading)
-    return [heading, rule, *rows, *more, rule, totals]
-
-
-def _same_places(numbers: list[str]) -> list[str]:
-    split = [number.partition(".") for number in numbers]
-    places = max(len(fraction) for _, _, fraction in split)
-    return [f"{whole}.{fraction:0<{places}}" for whole, _, fraction in split] if places else numbers
-
-
-def _padded(cells: list[str], *, left: bool) -> list[str]:
-    most = max(map(width, cells))
-    blanks = [" " * (most - width(cell)) for cell in cells]
-    return [cell + pad if left else pad + cell for cell, pad in zip(cells, blanks, strict=True)]
+    return [heading, rule, *rows, *more, rule, sums]

@@ -4,6 +4,10 @@ import shutil
 import sys
 import unicodedata
 
+# What a report shows at most. --output and --json hold everything.
+MOST_ROWS = 40
+NAME_COLUMNS = 48
+HEADING_COLUMNS = 20
 # Embeddings, overrides and isolates would reorder the numbers that follow a name.
 _DIRECTIONS = (*range(0x202A, 0x202F), *range(0x2066, 0x206A))
 _ESCAPES = {

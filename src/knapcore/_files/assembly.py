@@ -1,24 +1,132 @@
-"""Joins what a file holds with the limits that the options give, into a Problem."""
+"""Joins what a file holds with the limits and rules that the options give, into a Problem."""
 
+import math
+import re
+from collections.abc import Mapping
 from typing import Any
 
-from knapcore._files.measures import in_unit, parse_amount
-from knapcore._files.request import Instance, Request
+from knapcore._files.cells import Cells, excerpt
+from knapcore._files.measures import Amount, in_unit, parse_amount
+from knapcore._files.request import RULES, Instance, Request
+from knapcore._types.headers import listed, weight_parts
 from knapcore._types.problem import Problem
+from knapcore._types.rows import has_entries
+
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")  # as Python writes an integer that fits 64 bits
+_USUAL_PER_GROUP = {"min_per_group": 0, "max_per_group": 1}
 
 
 def assemble(instance: Instance, request: Request, notes: list[str]) -> Problem:
     numbers = instance.numbers
-    capacity = instance.capacity if request.capacity is None else request.capacity
-    if capacity is None:
+    given = {name: getattr(request, name) for name in ("capacity", *RULES)}
+    stated = {"capacity": instance.capacity, **instance.rules}
+    rules = {
+        name: rule for each in (stated, given) for name, rule in each.items() if rule is not None
+    }
+    if "capacity" not in rules:
         raise ValueError("a table holds no capacity: give it with the option capacity=")
+    for side in ("demand", "capacity"):
+        if side in rules:
+            rules[side] = _limits(side, rules[side], instance, request, notes)
+    if has_entries(rules.get("demand")) and rules["capacity"] == math.inf:
+        rules["capacity"] = [math.inf]
     copies: Any = numbers.get("copies", request.count_for_all("copies"))
-    if isinstance(capacity, str):
-        capacity = parse_amount("capacity", capacity, request.common_mark)
+    min_copies: Any = numbers.get("min_copies", request.count_for_all("min_copies") or 0)
     return Problem(
         numbers.get("value", numbers["weight"]),
-        numbers["weight"],
-        in_unit(capacity, "capacity", instance.measures["weight"], notes),
-        instance.copies if copies is None else copies,
+        _weights(instance, request, several=has_entries(rules["capacity"])),
+        copies=instance.copies if copies is None else copies,
         names=instance.cells["name"].texts() if "name" in instance.cells else None,
+        min_copies=min_copies,
+        **rules | _group_rules(instance.cells.get("group"), rules, notes),
     )
+
+
+def _row_names(instance: Instance, request: Request) -> list[str] | None:
+    """The rows of weights have names where the user named their columns."""
+    named = request.weight if isinstance(request.weight, list | tuple) else []
+    if len(named) != len(weight_parts(instance.numbers)):
+        return None
+    if len(set(named)) < len(named):
+        raise ValueError("the option weight= names the same column twice")
+    return list(named)
+
+
+def _weights(instance: Instance, request: Request, *, several: bool) -> Any:
+    rows = [instance.numbers[part] for part in weight_parts(instance.numbers)]
+    if not several:
+        return rows[0]
+    names = _row_names(instance, request)
+    return rows if names is None else dict(zip(names, rows, strict=True))
+
+
+def _limits(side: str, limit: Any, instance: Instance, request: Request, notes: list[str]) -> Any:
+    """The capacity or the demand in its column's unit: one number, or a list with one a row."""
+    parts, names = weight_parts(instance.numbers), _row_names(instance, request)
+    several = has_entries(limit) and not isinstance(limit, Amount)
+    if hasattr(limit, "keys"):
+        if names is None or set(limit.keys()) != set(names):
+            raise ValueError(f"{side} has keys, so the option weight= must list just those columns")
+        limit = [limit[name] for name in names]
+    if not several and len(parts) > 1 and limit in (math.inf, -math.inf):
+        limit, several = [limit] * len(parts), True
+    entries = list(limit) if several else [limit]
+    if len(parts) == 1 and len(entries) > 1 and isinstance(last := entries[-1], Amount):
+        notes.append(f"there is one weight, so only the last {last.label} counts")
+        entries, several = [last], False
+    if len(entries) != len(parts):
+        option = entries[0].option if entries and isinstance(entries[0], Amount) else side
+        raise ValueError(
+            f"there are {len(parts)} weights, so {option} needs {len(parts)} numbers, "
+            f"one for each, and not {len(entries)}"
+        )
+    converted = []
+    for part, entry in zip(parts, entries, strict=True):
+        amount = parse_amount(side, entry, request.common_mark) if isinstance(entry, str) else entry
+        converted.append(in_unit(amount, side, instance.measures[part], notes))
+    return converted if several else converted[0]
+
+
+def _group_rules(cells: Cells | None, rules: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
+    limits = {name: rules[name] for name in _USUAL_PER_GROUP if name in rules}
+    if cells is None:
+        for name in limits:
+            raise ValueError(f"the option {name}= needs a column of groups, from the option group=")
+        return {}
+    texts = cells.texts()
+    labels = _labels(texts, cells.header, notes)
+    for name, limit in limits.items():
+        if isinstance(limit, Mapping):
+            limits[name] = _by_label(name, limit, labels)
+    return {"groups": list(map(labels.get, texts)), **limits}
+
+
+def _labels(texts: list[str], header: str, notes: list[str]) -> dict[str, int | str]:
+    """The label for each text but the empty one: an integer if all are, and else the text."""
+    distinct = [text for text in dict.fromkeys(texts) if text]
+    if all(map(_WHOLE.fullmatch, distinct)):
+        return {text: int(text) for text in distinct}
+    spellings: dict[str, str] = {}
+    for text in distinct:
+        if (first := spellings.setdefault("".join(text.casefold().split()), text)) != text:
+            pair = f"{excerpt(first)} and {excerpt(text)}"
+            notes.append(f"{pair} in column {excerpt(header)} are read as two groups")
+            break
+    return {text: text for text in distinct}
+
+
+def _by_label(
+    name: str, limit: Mapping[Any, Any], labels: Mapping[str, int | str]
+) -> dict[Any, Any]:
+    """A file holds only text, so the keys 7 and "7" mean the same label."""
+    limits = dict.fromkeys(labels.values(), limit[None]) if None in limit else {}
+    for key, number in limit.items():
+        if key is None:
+            continue
+        if str(key) not in labels:
+            raise ValueError(
+                f"the option {name}= has the label {excerpt(str(key))}, "
+                f"but the groups are {listed(list(labels))}"
+            )
+        limits[labels[str(key)]] = number
+    return limits

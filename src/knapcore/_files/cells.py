@@ -31,6 +31,17 @@ class Cells:
     def headed(self, header: str) -> Self:
         return replace(self, header=header, handle=header)
 
+    def filled(self) -> NDArray[np.bool_]:
+        """Which cells are more than nothing, or than a pair of quotes."""
+        starts, lengths = self.spans[:, 0], self.spans[:, 1] - self.spans[:, 0]
+        filled: NDArray[np.bool_] = lengths > 0
+        filled[lengths == 2] = np.frombuffer(self.data, np.uint8)[starts[lengths == 2]] != ord('"')
+        return filled
+
+    def with_zeros_for_blanks(self) -> Self:
+        spans = np.where(self.filled()[:, None], self.spans, [len(self.data), len(self.data) + 1])
+        return replace(self, data=self.data + b"0", spans=spans.astype(np.int32))
+
     def texts(self) -> list[str]:
         return texts(self.data, self.spans)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from knapcore._files import foreign, orlib, pabulib
+from knapcore._files import foreign, orlib, pabulib, stated
 from knapcore._files.delimited import no_table, read_delimited
 from knapcore._files.instances import read_instances, recognise
 from knapcore._files.layout import by_letter, number_columns
@@ -32,6 +32,8 @@ def _read_text(data: bytes, request: Request, notes: list[str]) -> list[Instance
     format = request.format
     if format == "pabulib" or (format is None and pabulib.BEGINNING.match(data)):
         return [pabulib.read_pabulib(data, request, notes)]
+    if format in (None, "csv") and data.startswith(stated.BEGINNING):
+        return [stated.read_stated(data, request, notes)]
     if format in INSTANCE_FORMATS:
         return _read_as(format, data, request, notes)
     if format is None and (likely := _likely_formats(data, request)):

@@ -1,21 +1,21 @@
 """The public readers: recognise a file by its content, and make problems of it."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from knapcore._files.assembly import assemble
 from knapcore._files.cells import excerpt
 from knapcore._files.formats import read_any
+from knapcore._files.layout import is_needed
 from knapcore._files.measures import Measure
 from knapcore._files.request import Instance, Receipt, Request
 from knapcore._files.source import Source, read_bytes, source_name
 from knapcore._types.errors import InputWarning
 from knapcore._types.headers import listed
 from knapcore._types.problem import Problem
+from knapcore._types.rules import Limit, PerGroup
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,23 @@ class Loaded:
 def read(
     path: Source,
     *,
-    capacity: float | Decimal | Fraction | str | None = None,
+    capacity: Limit | str | Sequence[Any] | Mapping[str, Any] | None = None,
     format: str | None = None,
     value: str | None = None,
-    weight: str | None = None,
+    weight: str | list[str] | None = None,
     copies: str | float | None = None,
     name: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | Mapping[str, str] | None = None,
     totals: str | None = None,
+    group: str | None = None,
+    min_copies: str | int | None = None,
+    demand: Limit | str | Sequence[Any] | Mapping[str, Any] | None = None,
+    min_count: int | None = None,
+    max_count: int | None = None,
+    min_per_group: PerGroup | None = None,
+    max_per_group: PerGroup | None = None,
 ) -> Problem:
     """Read the one problem in an instance file, a CSV or TSV table, or an xlsx workbook.
 
@@ -58,7 +65,8 @@ def read(
         decides.
     value, weight, copies, name
         The headers of the columns, where they are not the usual ones, or else their letters:
-        ``"A"`` is the first. ``copies`` may also be one number for all items.
+        ``"A"`` is the first. ``copies`` may also be one number for all items. ``weight`` may be a
+        list, with an entry of ``capacity`` for each.
     sheet
         A workbook's sheet, by name or position.
     encoding
@@ -69,6 +77,11 @@ def read(
     totals
         ``"skip"`` leaves out the rows that look like totals, and ``"keep"`` reads them as items.
         By default such a row is an error.
+    group, min_copies
+        The columns for these rules, which no header turns on by itself. An empty cell is in no
+        group, or needs no copy. ``min_copies`` may also be one number for all items.
+    demand, min_count, max_count, min_per_group, max_per_group
+        As for `solve`. The demand may have a unit, as the capacity may.
 
     Raises
     ------
@@ -83,9 +96,7 @@ def read(
     InputWarning
         Something was assumed or passed over that could change the answer.
     """
-    request = Request(
-        capacity, format, value, weight, copies, name, sheet, encoding, decimal, totals
-    )
+    request = Request(**{key: each for key, each in locals().items() if key != "path"})
     loaded = _load_and_warn(path, request)
     if len(loaded) > 1:
         titles = ", ".join(excerpt(each.title) for each in loaded[:2])
@@ -137,7 +148,7 @@ def _parts(instance: Instance) -> str:
     columns = instance.headers or instance.letters
     played = ", ".join(
         f"{part.split()[0]} from {excerpt(header)}"
-        for part, header in columns.items()
+        for part, header in sorted(columns.items(), key=lambda pair: not is_needed(pair[0]))
         if part != "name"
     )
     return f"took {played}; passed over the numbers in {listed(instance.passed_over)}"

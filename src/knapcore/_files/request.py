@@ -15,6 +15,13 @@ INSTANCE_FORMATS = ("pisinger", "jooken", "kplib", "plain", "capacity-first", "u
 FORMATS = (*INSTANCE_FORMATS, "pabulib", "csv", "tsv", "xlsx")
 DECIMAL_MARKS = (".", ",")
 TOTALS = ("skip", "keep")
+RULES = (
+    "demand",
+    "min_count",
+    "max_count",
+    "min_per_group",
+    "max_per_group",
+)  # that need no column
 
 
 class Receipt(str):
@@ -123,6 +130,7 @@ class Instance:
     measures: Mapping[str, Measure] = field(default_factory=dict)
     cells: Mapping[str, Cells] = field(default_factory=dict)  # of the names and groups
     capacity: Any = None  # A table has none.
+    rules: Mapping[str, Any] = field(default_factory=dict)  # that the file states
     copies: float = 1  # where no column gives them
     title: str = ""  # tells it from the others in its file
     headers: dict[str, str] = field(default_factory=dict)  # of a table's columns, by part

@@ -36,9 +36,12 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
         columns = without_named_totals(columns, request.totals)
     _check_flaws(layout, columns)
     cells = {part: column for part, column in columns.items() if is_numeric(part)}
+    if "min_copies" in cells:
+        cells["min_copies"] = cells["min_copies"].with_zeros_for_blanks()
     # A total often has no number of copies, so that one cell is left until the row is judged.
-    blank = [part for part in COUNTS if len(cells.get(part, ())) and not cells[part].text(-1)]
-    cells |= {part: cells[part].take(slice(-1)) for part in blank}
+    last_is_blank = "copies" in cells and len(cells["copies"]) > 0 and not cells["copies"].text(-1)
+    if last_is_blank:
+        cells["copies"] = cells["copies"].take(slice(-1))
     marks = request.marks(layout.headers, {part: layout.positions[part] for part in cells}, notes)
     numbers, measures = read_numbers(cells, marks, usual, notes)
     unnamed = request.totals != "keep" and len(columns["weight"]) == len(every)
@@ -46,8 +49,8 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
         rows = slice(len(columns["weight"]) - 1)
         columns = {part: column.take(rows) for part, column in columns.items()}
         numbers = {part: column[rows] for part, column in numbers.items()}
-    elif blank:
-        raise columns[blank[0]].fault(-1, "is not a number")
+    elif last_is_blank:
+        raise columns["copies"].fault(-1, "is not a number")
     _note_rows(table, every, columns["weight"].lines, notes)
     unread = unread_numbers(layout, table.sample)
     if request.copies is None and "copies" in numbers:

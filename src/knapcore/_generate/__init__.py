@@ -1,5 +1,6 @@
-"""Problems made from a seed."""
+"""Problems made from a seed. KINDS are those without rules."""
 
-from knapcore._generate.single import KINDS, generate
+from knapcore._generate.call import ALL_KINDS, generate
+from knapcore._generate.single import KINDS
 
-__all__ = ["KINDS", "generate"]
+__all__ = ["ALL_KINDS", "KINDS", "generate"]

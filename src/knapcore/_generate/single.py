@@ -142,69 +142,26 @@ _CLASSES: dict[str, Callable[[_Draws, int], Items]] = {
     "circle": _circle,
 }
 KINDS = (*_CLASSES, "tiered")
-_TIERED_OPTIONS = ("tiers", "ratio", "epsilon", "noise", "share", "capacity")
+TIERED_OPTIONS = ("tiers", "ratio", "epsilon", "noise", "share", "capacity")
 
 
-def generate(
+def plain_instance(
     kind: str,
     n: int,
-    *,
-    seed: int = 0,
+    seed: int,
     size: int | None = None,
     copies: float | tuple[int, int] | None = None,
     fill: Share | None = None,
-    tiers: int | Sequence[int] | None = None,
-    ratio: Share | None = None,
-    epsilon: Share | None = None,
-    noise: int | None = None,
-    share: Share | None = None,
-    capacity: int | None = None,
+    **tiered: Any,
 ) -> Problem:
-    """Make a random instance of a published class.
-
-    Parameters
-    ----------
-    kind
-        ``"paper"``, one of Pisinger's 13 classes such as ``"strongly-correlated"``, or
-        ``"tiered"``, the class of Jooken, Leyman and De Causmaecker.
-    n
-        The number of items.
-    seed
-        The same arguments give the same instance in every release and on every platform.
-    size
-        The range R of the coefficients: 1000 by default, and 999 for ``"paper"``.
-    copies
-        A number, ``math.inf``, or a (least, most) pair to draw from: 1 by default, and 10 for
-        ``"paper"``.
-    fill
-        The capacity's share of the weight of all copies (of one each, where they are unbounded):
-        1/2 by default, and 1/3 for ``"paper"``. For ``"tiered"`` it replaces ``capacity`` once
-        the items are made.
-    tiers, ratio, epsilon, noise, share, capacity
-        For ``"tiered"`` only. In tier j = 1, 2, ... value and weight are
-        ``floor((ratio**-j + epsilon) * capacity)`` plus independent noise in 1...``noise``, and
-        ``share`` of the items are noise alone. ``tiers`` is their number, or their relative
-        sizes. The defaults are 9 tiers, ratio 2, epsilon 0.0001, noise ``size``, share 0.1 and
-        capacity 10**10.
-
-    Raises
-    ------
-    ValueError, TypeError
-        For an unknown kind, or an argument that is out of range or not of this kind.
-    """
-    if kind not in KINDS:
-        raise ValueError(f"kind is {kind!r}, which is none of {', '.join(KINDS)}")
+    draws = _Draws(seed, n)
     usual_size, usual_copies, usual_fill = (999, 10, 3) if kind == "paper" else (1000, 1, 2)
-    draws = _Draws(_whole("seed", seed, 0, 2**128), _whole("n", n, 0, MOST_ITEMS))
-    size = _whole("size", usual_size if size is None else size, 1, WIDEST_RANGE)
+    size = check_range("size", usual_size if size is None else size, 1, WIDEST_RANGE)
     drawn_copies = _copies(draws, usual_copies if copies is None else copies)
-    filled = Fraction(1, usual_fill) if fill is None else _fraction("fill", fill, 0, 1)
-    options = zip(_TIERED_OPTIONS, (tiers, ratio, epsilon, noise, share, capacity), strict=True)
-    given: dict[str, Any] = {name: each for name, each in options if each is not None}
+    filled = Fraction(1, usual_fill) if fill is None else check_fraction("fill", fill, 0, 1)
+    capacity = None
     if kind == "tiered":
-        values, weights, capacity = _tiered(draws, **{"noise": size, **given})
-    elif given:
-        raise ValueError(f"{next(iter(given))} is an option of the kind 'tiered', not of {kind!r}")
+        values, weights, capacity = _tiered(draws, **{"noise": size, **tiered})
     else:
         values, weights = _CLASSES[kind](draws, size)
     if capacity is None or fill is not None:
@@ -221,15 +178,15 @@ def _tiered(
     share: Share = 0.1,
     capacity: int = 10**10,
 ) -> tuple[Integers, Integers, int]:
-    noise = _whole("noise", noise, 1, WIDEST_RANGE)
-    capacity = _whole("capacity", capacity, 0, _LARGEST_CAPACITY)
-    step, excess = _fraction("ratio", ratio, 1, 1000), _fraction("epsilon", epsilon, 0, 1)
+    noise = check_range("noise", noise, 1, WIDEST_RANGE)
+    capacity = check_range("capacity", capacity, 0, _LARGEST_CAPACITY)
+    step, excess = check_fraction("ratio", ratio, 1, 1000), check_fraction("epsilon", epsilon, 0, 1)
     if isinstance(tiers, Sequence):
-        _whole("the number of tiers", len(tiers), 1, MOST_TIERS)
-        parts = [_whole("the size of a tier", part, 1, MOST_ITEMS) for part in tiers]
+        check_range("the number of tiers", len(tiers), 1, MOST_TIERS)
+        parts = [check_range("the size of a tier", part, 1, MOST_ITEMS) for part in tiers]
     else:
-        parts = [1] * _whole("tiers", tiers, 1, MOST_TIERS)
-    in_tiers = draws.n - math.floor(_fraction("share", share, 0, 1) * draws.n)
+        parts = [1] * check_range("tiers", tiers, 1, MOST_TIERS)
+    in_tiers = draws.n - math.floor(check_fraction("share", share, 0, 1) * draws.n)
     lengths = [in_tiers * part // sum(parts) for part in parts]
     levels = [math.floor((step**-tier + excess) * capacity) for tier in range(1, len(parts) + 1)]
     # The items left over by the division join those that are noise alone.
@@ -241,11 +198,11 @@ def _tiered(
 def _copies(draws: _Draws, copies: Any) -> float | Integers:
     if not isinstance(copies, tuple | list):
         unbounded = np.ndim(copies) == 0 and copies == math.inf
-        return math.inf if unbounded else _whole("copies", copies, 0, WIDEST_RANGE)
+        return math.inf if unbounded else check_range("copies", copies, 0, WIDEST_RANGE)
     if len(copies) != 2:
         raise ValueError(f"copies must be a number or a (least, most) pair, not {copies!r}")
-    least = _whole("the least of copies", copies[0], 0, WIDEST_RANGE)
-    most = _whole("the most of copies", copies[1], least, WIDEST_RANGE)
+    least = check_range("the least of copies", copies[0], 0, WIDEST_RANGE)
+    most = check_range("the most of copies", copies[1], least, WIDEST_RANGE)
     return draws.uniform("copies", least, most)
 
 
@@ -259,14 +216,14 @@ def _total_weight(weights: Integers, copies: float | Integers) -> int:
     return sum(map(operator.mul, weights.tolist(), copies.tolist()))
 
 
-def _whole(name: str, number: Any, least: int, most: int) -> int:
-    exact = _fraction(name, number, least, most)
+def check_range(name: str, number: Any, least: int, most: int) -> int:
+    exact = check_fraction(name, number, least, most)
     if exact.denominator != 1:
         raise ValueError(f"{name} must be a whole number, not {number}")
     return exact.numerator
 
 
-def _fraction(name: str, number: Any, least: int, most: int) -> Fraction:
+def check_fraction(name: str, number: Any, least: int, most: int) -> Fraction:
     if not isinstance(number, int | float | Fraction | Decimal | np.integer | np.floating):
         raise TypeError(f"{name} must be a number, not {type(number).__name__}")
     if number != number or not least <= number <= most:
