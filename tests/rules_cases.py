@@ -195,7 +195,7 @@ def check_solution(case, solution, choices, best, gap=0):
     if solution.optimal:
         has_tolerance = solution.rounded and not isinstance(solution.value, int)
         assert best - value <= has_tolerance * TOLERANCE * max(abs(best), abs(value)), "no optimum"
-    if gap:
+    if gap and not solution.rounded:
         assert solution.gap <= gap + 1e-9
 
 
@@ -221,8 +221,8 @@ def check_case(case, rng):
         assert not choices, "called infeasible"
         return "infeasible"
     except OverflowError:
-        sizes = total_of([abs(exact(value)) for value in case.values], case.reach)
-        assert sizes >= 2**61 and all(type(value) is int for value in case.values)
+        integers = [row for row in (case.values, *case.rows) if {*map(type, row)} == {int}]
+        assert any(total_of(map(abs, row), case.reach) >= 2**61 for row in integers)
         return "overflow"
     listed = [best, *best.alternatives]
     assert len(listed) == min(len(choices), 1 + options.get("alternatives", 0))

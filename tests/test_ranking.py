@@ -1,4 +1,4 @@
-"""Alternatives: both ways of ranking against plain tables, and what a list that is cut short says."""
+"""Alternatives: both ways of ranking against plain tables, and lists that are cut short."""
 
 import json
 import math

@@ -6,12 +6,12 @@ form's bound then holds for the model, but its solution must be checked against 
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from knapcore._kernel.arrays cimport Copies, copies_at, integers, length, new_scratch, read_copies
 from knapcore._kernel.ruled cimport NO_GROUP, NO_MAX_COUNT, TOTAL_BITS
 from knapcore._kernel.ruled_problem cimport RuledProblem
-from knapcore._kernel.types cimport capped_add
+from knapcore._kernel.types cimport capped_add, highest_bit
 from knapcore._model.column cimport Column
 from knapcore._rules.model cimport ExactRow, RuledModel
 
@@ -37,6 +37,7 @@ cdef class RuledForm:
 
     cdef int add_row(self, ExactRow row, bint cautious) except -1:
         weights, step, rounded, reach = _in_steps(row.weights, self, False)
+        row.is_short |= weights is row.weights.digits and self.copies is self.model.copies
         capacity = reach if row.capacity is None else row.capacity // step
         demand = -reach if row.demand is None else -(-row.demand // step)
         # Each copy may weigh up to a step more than it does here.
@@ -97,10 +98,24 @@ cpdef object finite_copies(RuledModel model, Py_ssize_t alternatives, bint fract
 cdef tuple _in_steps(Column column, RuledForm form, bint upwards):
     """Return the numbers in steps, the step, whether it rounds, and a size that no total passes."""
     if column.is_plain():
-        reach = column.ceiling() * (form.total_copies or 1)
+        reach = _power_above(column.digits) * (form.total_copies or 1)
         if reach <= MOST_TOTAL:
             return column.digits, 1, False, reach
     return in_steps(column, form.copies, form.total_copies, upwards)
+
+
+cdef object _power_above(cnp.ndarray numbers):
+    """Return a power of two that no number passes in size.
+
+    The highest bit that differs from the one below it tells that for both signs, and unlike the
+    size itself it vectorises on a baseline processor.
+    """
+    cdef const uint64_t* each = <const uint64_t*>integers(numbers)
+    cdef uint64_t changes = 1
+    cdef Py_ssize_t i
+    for i in range(length(numbers)):
+        changes |= each[i] ^ (each[i] << 1)
+    return <uint64_t>1 << highest_bit(changes)
 
 
 cpdef object total_copies(copies, Py_ssize_t n):

@@ -11,7 +11,9 @@ cdef class ExactRow:
     cdef readonly object demand, capacity
     cdef readonly object given
     cdef readonly object base_weight
+    cdef bint is_short
 
+    cdef object total(self, cnp.ndarray counts)
     cpdef object excess(self, object weight)
 
 

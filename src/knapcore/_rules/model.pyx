@@ -2,11 +2,12 @@
 
 cimport cython
 cimport numpy as cnp
+from libc.math cimport isfinite
 from libc.stdint cimport int64_t
 
 from knapcore._kernel.arrays cimport integers, length
 from knapcore._kernel.ruled cimport NO_GROUP, NO_MAX_COUNT
-from knapcore._kernel.types cimport capped_add
+from knapcore._kernel.types cimport capped_add, dot
 from knapcore._model.column cimport Column, exact_ratio
 from knapcore._model.reading cimport read_column, read_counts, read_copies_argument
 from knapcore._types.grouping cimport Grouping
@@ -19,10 +20,14 @@ from knapcore._model.reading import MANY
 from knapcore._model.wide import negated
 from knapcore._types.checks import check_length, check_same_order
 from knapcore._types.errors import InfeasibleError
-from knapcore._types.rows import has_entries, split_rows
-from knapcore._types.rules import check_whole, refuse_limits_without_groups
+from knapcore._types.rows import GivenRow, has_entries, split_rows
+from knapcore._types.rules import NO_RULES, check_whole, refuse_limits_without_groups
 
 cnp.import_array()
+
+cdef object new_tuple = tuple.__new__
+cdef object USUAL_MIN_PER_GROUP = NO_RULES.min_per_group
+cdef object USUAL_MAX_PER_GROUP = NO_RULES.max_per_group
 
 
 @cython.final
@@ -30,8 +35,14 @@ cdef class ExactRow:
     """A column of weights, with what its limits leave after the base.
 
     The limits are numerators of the column, as ints or Fractions, or None where they are open.
-    `given` is the row as the user wrote it.
+    `given` is the row as the user wrote it. `is_short` says that every total is known to fit int64.
     """
+
+    cdef object total(self, cnp.ndarray counts):
+        """Return the numerator of the weight of contiguous counts that are within the copies."""
+        if self.is_short:
+            return dot(integers(self.weights.digits), integers(counts), length(counts))
+        return self.weights.total(counts)
 
     cpdef object excess(self, object weight):
         """Return how far a total is above the capacity or, as a negative, below the demand."""
@@ -134,11 +145,15 @@ cpdef RuledModel ruled_model(
     min_copies, min_count, max_count, demand, groups, min_per_group, max_per_group = rules
     cdef RuledModel model = RuledModel.__new__(RuledModel)
     model.sense, model.capacity_label = sense, capacity_label
-    given_rows, model.shape = split_rows(weights, capacity, demand, capacity_label)
+    if _is_bare(weights) and _is_simple(capacity) and _is_simple(demand):
+        given_rows = [new_tuple(GivenRow, (0, "", weights, capacity, demand))]
+    else:
+        given_rows, model.shape = split_rows(weights, capacity, demand, capacity_label)
     model.labelled = {}
     _note_labels(model, "values" if sense > 0 else "costs", values)
     for given in given_rows:
-        _note_labels(model, "weights" + given.suffix, given.weights)
+        if not _is_bare(given[2]):
+            model.labelled["weights" + given.suffix] = given.weights
     _note_labels(model, "copies", copies)
     _note_labels(model, "min_copies", min_copies)
     _note_labels(model, "groups", groups)
@@ -158,12 +173,14 @@ cpdef RuledModel ruled_model(
             check_length(length(row.weights.digits), "weights" + row.given.suffix, model.n)
 
     model.copies = read_copies_argument(copies, model.n)
-    model.min_count = 0 if min_count is None else check_whole(min_count, "min_count")
-    if max_count is not None:
+    if min_count is not None and not _is_whole(min_count):
+        min_count = check_whole(min_count, "min_count")
+    if max_count is not None and not _is_whole(max_count):
         max_count = check_whole(max_count, "max_count", allow_infinite=True)
-        model.max_count = max_count if type(max_count) is int else None
+    model.min_count, model.max_count = min_count or 0, max_count if type(max_count) is int else None
     if groups is None:
-        refuse_limits_without_groups(min_per_group, max_per_group)
+        if min_per_group is not USUAL_MIN_PER_GROUP or max_per_group is not USUAL_MAX_PER_GROUP:
+            refuse_limits_without_groups(min_per_group, max_per_group)
     else:
         model.grouping = Grouping(groups, model.n, min_per_group, max_per_group)
         model.min_per_group = model.grouping.min_per_group
@@ -174,8 +191,21 @@ cpdef RuledModel ruled_model(
     return model
 
 
+# These three pass the usual arguments without a call into Python, which a short solve would notice.
+cdef inline bint _is_bare(numbers) noexcept:
+    return cnp.PyArray_CheckExact(numbers) or type(numbers) is list
+
+
+cdef inline bint _is_simple(limit) except -1:
+    return limit is None or type(limit) is int or (type(limit) is float and isfinite(limit))
+
+
+cdef inline bint _is_whole(number) except -1:
+    return type(number) is int and number >= 0
+
+
 cdef inline int _note_labels(RuledModel model, str name, argument) except -1:
-    if not (cnp.PyArray_CheckExact(argument) or argument is None or type(argument) in (list, int)):
+    if not (_is_bare(argument) or argument is None or type(argument) is int):
         model.labelled[name] = argument
     return 0
 

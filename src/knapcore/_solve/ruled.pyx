@@ -1,12 +1,6 @@
 """The route from a problem with rules, or one that asks for alternatives, to its solution."""
 
-from libc.stdint cimport INT64_MAX
-
-from knapcore._kernel.arrays cimport integers
-from knapcore._kernel.types cimport dot
-from knapcore._model.column cimport Column
 from knapcore._model.model cimport Model
-from knapcore._rules.form cimport total_copies
 from knapcore._rules.idle cimport plain_model
 from knapcore._rules.model cimport ExactRow
 from knapcore._solve.findings cimport Findings
@@ -42,12 +36,11 @@ cdef object solve_ruled_model(
         _refuse(model, findings)
     if findings.near_miss is not None:
         warn_of_noise(model, findings.near_miss, findings.bound_at(0), limits.warnings)
-    cdef list weights = [_weights_in(model, row, findings.solutions) for row in model.rows]
-    best = _solution(findings, 0, weights, names)
+    best = _solution(findings, 0, names)
     if alternatives:
         best.counts = best.counts.copy()  # The others share one array, which it need not keep.
         best._alternatives = [
-            _solution(findings, rank, weights, names) for rank in range(1, len(findings.solutions))
+            _solution(findings, rank, names) for rank in range(1, len(findings.solutions))
         ]
     return best
 
@@ -90,7 +83,8 @@ cdef inline bint _may_be_noisy(RuledModel model) except -1:
     for row in model.rows:
         if row.weights.noisy:
             return True
-        for limit in (row.given.demand, row.given.capacity):
+        _, _, _, capacity, demand = row.given
+        for limit in (capacity, demand):
             if limit is not None and type(limit) is not int:
                 return True
     return False
@@ -110,23 +104,13 @@ cdef int _refuse(RuledModel model, Findings findings) except -1:
     raise NoSolutionError(message, status, bound)
 
 
-cdef list _weights_in(RuledModel model, ExactRow row, list solutions):
-    """Return each solution's weight in one row, in the user's numbers."""
-    cdef Column column = row.weights
-    if len(solutions) > 1 and column.is_plain():
-        if column.ceiling() * total_copies(model.copies, model.n) < INT64_MAX:
-            return [
-                model.show_weight(row, dot(integers(column.digits), integers(counts), model.n))
-                for _, counts in solutions
-            ]
-    return [model.show_weight(row, column.total(counts)) for _, counts in solutions]
-
-
-cdef object _solution(Findings findings, Py_ssize_t rank, list weights, names):
+cdef object _solution(Findings findings, Py_ssize_t rank, names):
     cdef RuledModel model = findings.model
     value, counts = findings.solutions[rank]
     bound = findings.bound_at(rank)
     shown = model.show_value(value)
+    cdef ExactRow row
+    cdef list weights = [model.show_weight(row, row.total(counts)) for row in model.rows]
     # The last of a list that was cut short must not suggest that there are no more.
     cdef bint cut_short = findings.rest_bound is not None and (
         rank + 1 == len(findings.solutions) < findings.wanted
@@ -135,7 +119,7 @@ cdef object _solution(Findings findings, Py_ssize_t rank, list weights, names):
         Solution,
         counts if model.base is None else counts + model.base,
         shown,
-        weights[0][rank] if model.shape is None else _by_row(model, [w[rank] for w in weights]),
+        weights[0] if model.shape is None else _by_row(model, weights),
         shown if bound == value else model.show_value(bound, 1),
         status_of(findings.is_proved(rank) and not cut_short, findings.halt),
         findings.values_rounded or findings.weights_rounded,

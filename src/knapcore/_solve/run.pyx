@@ -21,6 +21,7 @@ from knapcore._types.rules import NO_RULES, Rules, check_alternatives
 cnp.import_array()
 
 cdef tuple DEFAULTS = tuple(NO_RULES)
+cdef Py_ssize_t DEMAND = Rules._fields.index("demand")
 
 
 def solve(
@@ -57,7 +58,8 @@ def cover(
         return solve_model(EXACT_METHOD, model, start, limits, names)
     if demand is None or costs is None:
         raise ValueError(f"{'costs' if costs is None else 'demand'} is missing")
-    rules = Rules._make(rules or DEFAULTS)._replace(demand=demand)
+    rules = rules or DEFAULTS
+    rules = (*rules[:DEMAND], demand, *rules[DEMAND + 1:])
     ruled = ruled_model(costs, weights, capacity, copies, rules, -1)
     return solve_ruled_model(EXACT_METHOD, ruled, start, limits, names, wanted)
 
@@ -69,7 +71,7 @@ def subset_sum(
     target, copies = plain(target), plain(copies)
     if wanted or _has_rules(rules):
         rules = rules or DEFAULTS
-        if target is None or _has_entries(target) or _has_entries(Rules._make(rules).demand):
+        if target is None or _has_entries(target) or _has_entries(rules[DEMAND]):
             check_number(target, "target", allow_infinite=True)
             raise TypeError("demand must be one number, as subset_sum has one row only")
         ruled = ruled_model(None, weights, target, copies, rules, 1, "target")
@@ -120,7 +122,7 @@ cdef object plain(number):
 
 
 cdef inline bint _has_entries(limit) except -1:
-    return type(limit) is not int and type(limit) is not float and has_entries(limit)
+    return limit is not None and type(limit) not in (int, float) and has_entries(limit)
 
 
 cdef inline bint _has_rules(rules) except -1:

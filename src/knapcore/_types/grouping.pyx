@@ -9,7 +9,6 @@ from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint64_t
 from knapcore._kernel.arrays cimport admit_signals, integers, length, new_array, new_scratch
 from knapcore._kernel.ruled cimport NO_GROUP, NO_MAX_COUNT
 
-import math
 from collections.abc import Mapping, Set
 
 import numpy as np
@@ -34,9 +33,10 @@ cdef class Grouping:
     """
 
     def __cinit__(self, groups, Py_ssize_t n, min_per_group, max_per_group):
-        if hasattr(groups, "cat") and hasattr(groups.cat, "codes"):
+        cdef bint is_bare = cnp.PyArray_CheckExact(groups) or type(groups) is list
+        if not is_bare and hasattr(groups, "cat") and hasattr(groups.cat, "codes"):
             groups = groups.array
-        if hasattr(groups, "codes") and hasattr(groups, "categories"):
+        if not is_bare and hasattr(groups, "codes") and hasattr(groups, "categories"):
             self.number_categories(groups)
         else:
             labels = check_labels(groups)
@@ -59,6 +59,9 @@ cdef class Grouping:
         cdef Py_ssize_t i, n = length(labels)
         cdef int64_t least = 0
         cdef uint64_t bits = 0, span
+        if n and given[0] == 0 and _rise_by_ones(given, n):
+            self.group_of, self.first_label, self.size = labels, 0, given[n - 1] + 1
+            return True
         for i in range(n):
             bits |= given[i]
         if bits < <uint64_t>(2 * n + SPARE_NUMBERS):
@@ -75,7 +78,7 @@ cdef class Grouping:
             present[given[i]] = True
         while span and not present[span - 1]:
             span -= 1
-        self.group_of, self.first_label, self.present = labels, least, self.present[:span]
+        self.group_of, self.first_label, self.size = labels, least, span
         return True
 
     cdef int number_by_hash(self, list labels) except -1:
@@ -106,17 +109,19 @@ cdef class Grouping:
                     group_of[i] = len(numbers)
                     numbers[label] = group_of[i]
             previous = label
+        self.size = len(numbers)
         return 0
 
     cdef int number_categories(self, object column) except -1:
         self.group_of = np.ascontiguousarray(column.codes, dtype=np.int64)
         self.numbers = {label: at for at, label in enumerate(column.categories.tolist())}
-        self.present = np.bincount(self.group_of + 1, minlength=len(self.numbers) + 1)[1:] > 0
+        self.size = len(self.numbers)
+        self.present = np.bincount(self.group_of + 1, minlength=self.size + 1)[1:] > 0
         return 0
 
     cdef cnp.ndarray limits(self, object limit, str name, object default, object for_absent):
         """`for_absent` replaces a common limit for the numbers that no item has, if not None."""
-        cdef Py_ssize_t i, size = len(self.numbers if self.present is None else self.present)
+        cdef Py_ssize_t i, size = self.size
         if limit is None:
             limit = default
         if type(limit) is not int or limit < 0:
@@ -144,7 +149,9 @@ cdef class Grouping:
             number = _whole(label)
             if number is not None:
                 number -= self.first_label
-                if not (0 <= number < len(self.present) and self.present[number]):
+                if not 0 <= number < self.size:
+                    number = None
+                elif self.present is not None and not self.present[number]:
                     number = None
         if number is None:
             raise ValueError(f"{name} has the label {label!r}, but no item is in that group")
@@ -161,7 +168,7 @@ cpdef object check_labels(groups):
             raise TypeError(f"groups must be a sequence with a label for each item, not {kind}")
         if not hasattr(groups, "__array__"):
             return list(groups)
-    if len(getattr(groups, "shape", (0,))) != 1:
+    if (cnp.PyArray_NDIM(groups) if type(groups) is cnp.ndarray else _dimensions(groups)) != 1:
         raise ValueError(f"groups must be one-dimensional, not of shape {groups.shape}")
     if type(groups) is not cnp.ndarray:
         missing = missing_entries(groups)
@@ -184,6 +191,10 @@ cpdef bint is_missing(label) except -1:
     return label is None or type(label).__name__ == "NAType" or bool(label != label)
 
 
+cdef Py_ssize_t _dimensions(column) except -1:
+    return len(getattr(column, "shape", (0,)))
+
+
 cdef list _as_list(column):
     if isinstance(column, cnp.ndarray) and column.dtype.kind in "Mm":
         return list(column)  # tolist() would turn the finer times into bare integers.
@@ -191,6 +202,15 @@ cdef list _as_list(column):
         if hasattr(column, method):
             return getattr(column, method)()
     return list(column)
+
+
+cdef bint _rise_by_ones(const int64_t* numbers, Py_ssize_t n) noexcept:
+    """Whether each number equals the one before it, or is the next."""
+    cdef uint64_t steps = 0
+    cdef Py_ssize_t i
+    for i in range(1, n):
+        steps |= <uint64_t>numbers[i] - <uint64_t>numbers[i - 1]
+    return steps <= 1
 
 
 cdef (int64_t, uint64_t) _extent(const int64_t* numbers, Py_ssize_t n) noexcept:
@@ -211,4 +231,5 @@ cdef object _whole(label):
 
 
 cdef int64_t _capped(limit) except -1:
-    return NO_MAX_COUNT if limit == math.inf else min(limit, NO_MAX_COUNT)
+    """The only checked limit that is a float is infinity."""
+    return NO_MAX_COUNT if type(limit) is float else min(limit, NO_MAX_COUNT)
