@@ -1,4 +1,4 @@
-"""Find the open invoices that a payment settles, to the cent."""
+"""Find the open invoices that a payment settles, to the cent, and tell whether others would too."""
 
 from decimal import Decimal
 
@@ -16,9 +16,17 @@ OPEN_ITEMS = {
     "credit note 17": Decimal("-145.00"),
 }
 
-match = knapcore.subset_sum(OPEN_ITEMS.values(), PAYMENT)
+match = knapcore.subset_sum(OPEN_ITEMS.values(), PAYMENT, alternatives=1)
 
 for (label, amount), count in zip(OPEN_ITEMS.items(), match.counts, strict=True):
     if count:
         print(f"{label:16}{amount:>9}")
 print(f"{'unexplained':16}{PAYMENT - match.value:>9}")
+
+# The runner-up is the best of all other sets. If it falls short, no other set settles as much.
+runner_up = match.alternatives[0]
+if runner_up.value == match.value:
+    others = [label for label, count in zip(OPEN_ITEMS, runner_up.counts, strict=True) if count]
+    print("The same total comes from", ", ".join(others))
+else:
+    print(f"This is the only match: the next best leaves {PAYMENT - runner_up.value}")
