@@ -43,6 +43,7 @@ FAMILIES = {
     "computed": Family("campaign_numbers", "computed", 1),
     "ties": Family("campaign_numbers", "ties", 1),
     "callbacks": Family("campaign_numbers", "callbacks", 1),
+    "frontier": Family("frontier_cases", "run_seed", 1),
     "rules": Family("rules_cases", "run_seed", 1),
 }
 INSTANCES_A_TASK = 1000

@@ -204,3 +204,14 @@ def check_case(seed, most_items=8):
                 assert not points
             else:
                 check_frontier(case, frontier, points, allowed, most_probes=12)
+
+
+def run_seed(seed):
+    """A family for the campaign. One case in eight is large enough for the bands to matter."""
+    arguments = seed, 8 if seed % 8 else 30
+    try:
+        check_case(*arguments)
+    except Exception as error:
+        yield f"wrong: {error!r}", check_case, arguments
+    else:
+        yield "proved", check_case, arguments

@@ -54,7 +54,7 @@ cdef Index first_close_corner(
 
 cdef Index count_rises(Context* context, const Table* table, Index end) noexcept nogil:
     cdef Index i, done = 1, rises = 1
-    while done < end and not pause_at(context, ITEMS_PER_PAUSE - 1):
+    while done < end and not (done > 1 and pause_at(context, done - 2)):
         for i in range(done, min(end, done + ITEMS_PER_PAUSE)):
             rises += cell_at(table, i) > cell_at(table, i - 1)
         done += ITEMS_PER_PAUSE

@@ -133,7 +133,9 @@ cdef void join_edges(
     hull.top = room
 
 
-cdef inline Index give_turn(Hull* hull, const Item* edge, Index i, Index* last_edges) noexcept nogil:
+cdef inline Index give_turn(
+    Hull* hull, const Item* edge, Index i, Index* last_edges
+) noexcept nogil:
     """A stage takes its turn at its first edge. Returns its edge before this one, if any."""
     cdef Index last = NO_EDGE
     if edge.copies < 0:
