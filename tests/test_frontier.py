@@ -59,7 +59,10 @@ def assert_within_its_gap(frontier, values, weights):
     for capacity in np.geomspace(1, weights.sum(), 12).astype(np.int64):
         solution = frontier.at(capacity)
         best = knapcore.solve(values, weights, capacity, gap=1e-4)
-        assert (solution.counts @ values, solution.counts @ weights) == (solution.value, solution.weight)
+        assert (solution.counts @ values, solution.counts @ weights) == (
+            solution.value,
+            solution.weight,
+        )
         assert solution.weight <= capacity and solution.bound >= best.value
         assert solution.value >= best.value * (1 - frontier.gap)
 
@@ -80,7 +83,9 @@ def test_every_mixture_agrees_with_enumeration(first, count, most_items):
         check_case(seed, most_items)
 
 
-@pytest.mark.parametrize("kind", ["uncorrelated", "large values", "strong", "inverse", "subset sum"])
+@pytest.mark.parametrize(
+    "kind", ["uncorrelated", "large values", "strong", "inverse", "subset sum"]
+)
 @pytest.mark.parametrize("group_size", [1, 4])
 def test_both_engines_agree_with_a_plain_table(kind, group_size):
     values, weights = items(kind, 120, 150)
@@ -147,7 +152,9 @@ def test_unlimited_copies_fill_the_capacity():
 
 
 def test_a_group_limits_unlimited_copies():
-    frontier = knapcore.frontier([5, 1], [2, -1], None, math.inf, groups=["a", "a"], max_per_group=2)
+    frontier = knapcore.frontier(
+        [5, 1], [2, -1], None, math.inf, groups=["a", "a"], max_per_group=2
+    )
     assert points_of(frontier) == [(-2, 2), (1, 6), (4, 10)]
 
 
@@ -288,7 +295,9 @@ def test_a_time_limit_gives_a_coarser_frontier_in_time():
 
 @pytest.mark.resources
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer that sends a signal")
-@pytest.mark.parametrize(("kind", "n", "most"), [("subset sum", 99, 10**12), ("inverse", 9999, 999)])
+@pytest.mark.parametrize(
+    ("kind", "n", "most"), [("subset sum", 99, 10**12), ("inverse", 9999, 999)]
+)
 def test_ctrl_c_ends_the_search_at_once(kind, n, most):
     problem = items(kind, n, most)
     handler = signal.signal(signal.SIGALRM, signal.default_int_handler)

@@ -45,8 +45,8 @@ class Job:
         try:
             solution = _solve(problem, options, limits)
         except (InfeasibleError, UnboundedError) as error:
-            raise type(error)(_with_names(str(error), problem)) from None
-        question, units = QUESTIONS[options.command], _units(self.loaded, options)
+            raise type(error)(with_item_names(str(error), problem)) from None
+        question, units = QUESTIONS[options.command], named_units(self.loaded, options)
         headers = self.loaded.headers
         return Answer(self.label, question, problem, headers, solution, units, options.alternatives)
 
@@ -74,7 +74,7 @@ def _solve(problem: Problem, options: Namespace, limits: Limits) -> Solution:
     return method(problem, None, None, 1, None, limits)
 
 
-def _with_names(message: str, problem: Problem) -> str:
+def with_item_names(message: str, problem: Problem) -> str:
     """In a spreadsheet an item is found by its name, and not by its position from 0."""
 
     def named(item: re.Match[str]) -> str:
@@ -85,7 +85,7 @@ def _with_names(message: str, problem: Problem) -> str:
     return re.sub(r"\bitem ([0-9]+)", named, message)
 
 
-def _units(loaded: Loaded, options: Namespace) -> dict[str, str]:
+def named_units(loaded: Loaded, options: Namespace) -> dict[str, str]:
     """The units that the report must name, since the user wrote others or several."""
     sides = (
         each if isinstance(each, list) else [each] for each in (options.capacity, options.demand)

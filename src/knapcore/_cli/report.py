@@ -30,7 +30,7 @@ def report(answer: Answer) -> str:
         headings = [f"{shortened(answer.heading(part), HEADING_COLUMNS)}:" for part in limits]
         texts = [text or "No limit." for text in limits.values()]
         lines += [tally, *(line.rstrip() for line in lined_up([headings, texts], []))]
-    if rules := _rules(answer):
+    if rules := rules_in_words(answer):
         lines.append(f"Rules: {'; '.join(rules)}.")
     if len(chosen) > MOST_ROWS:
         lines.append("--output and --json list them all.")
@@ -54,7 +54,7 @@ def _limits(answer: Answer, row: WeightRow, total: object) -> str:
     )
 
 
-def _rules(answer: Answer) -> list[str]:
+def rules_in_words(answer: Answer) -> list[str]:
     """Said in full, since the limit of one from each group holds without a flag for it."""
     problem, rules = answer.problem, []
     if problem.min_count is not None or problem.max_count is not None:
@@ -101,7 +101,9 @@ def _verdict(answer: Answer) -> list[str]:
         ]
     if solution.rounded:
         return ["Proved optimal to one part in a billion: the numbers have too many digits."]
-    return [f"Proved optimal: {'within the rules, ' * bool(_rules(answer))}{question.proof}."]
+    return [
+        f"Proved optimal: {'within the rules, ' * bool(rules_in_words(answer))}{question.proof}."
+    ]
 
 
 def _table(answer: Answer, shown: list[int], chosen: int) -> list[str]:
