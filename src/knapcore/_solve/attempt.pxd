@@ -15,6 +15,8 @@ cdef class Attempt:
     cdef bint fits
 
 
-cdef Attempt search_form(Found found, Method method, Form form, Standing standing, remainder)
+cdef Attempt search_form(
+    Found found, Method method, Form form, Standing standing, remainder, bint briefly=*
+)
 cdef int search_until_it_fits(Found found, Method method, Form first, remainder) except -1
 cdef int seed_reports(Found found) except -1

@@ -9,7 +9,7 @@ from knapcore._kernel.context cimport MEMORY_LIMIT, RUNNING, TIME_LIMIT
 from knapcore._kernel.search cimport Answer, Search
 from knapcore._model.form cimport cautious_form, positive_form, sharper_form
 from knapcore._model.model cimport Model
-from knapcore._solve.found cimport new_found
+from knapcore._solve.found cimport brief_work, new_found
 from knapcore._solve.limits cimport Limits
 from knapcore._solve.methods cimport EXACT_METHOD, GREEDY_METHOD, apply_method
 
@@ -58,21 +58,28 @@ cdef class Reporter:
 
 
 cdef int search_until_it_fits(Found found, Method method, Form first, remainder) except -1:
-    """Search a form, and if its rounded weights let an overweight choice win, stricter ones."""
+    """Search a form, and if its rounded weights let an overweight choice win, stricter ones.
+
+    Once there is a bound, the exact method only looks briefly for a good solution here. Ties can
+    make these forms hard, and `close_gap` will go on from that solution with better means.
+    """
+    cdef bint briefly = method == EXACT_METHOD and remainder is None
     cdef Attempt attempt
     cdef Form sharper
     if not first.weights_rounded:
         search_form(found, method, first, EQUIVALENT, remainder)
         return 0
     if found.halt == RUNNING:
-        attempt = search_form(found, method, first, RELAXED, remainder)
+        has_bound = found.bound is not None
+        attempt = search_form(found, method, first, RELAXED, remainder, briefly and has_bound)
         if not attempt.fits and found.halt == RUNNING and not found.is_settled():
             sharper = sharper_form(first, attempt.form_counts)
-            attempt = search_form(found, method, sharper, RELAXED, remainder)
+            attempt = search_form(found, method, sharper, RELAXED, remainder, briefly)
         if attempt.fits and (found.halt != TIME_LIMIT or method != EXACT_METHOD):
             return 0
     if found.counts is None or (not found.is_settled() and found.may_search_again()):
-        search_form(found, method, cautious_form(first), RESTRICTED, remainder)
+        briefly &= found.halt == RUNNING
+        search_form(found, method, cautious_form(first), RESTRICTED, remainder, briefly)
     return 0
 
 
@@ -83,8 +90,12 @@ cdef int seed_reports(Found found) except -1:
     return found.offer(greedy.counts, greedy.value, greedy.weight)
 
 
-cdef Attempt search_form(Found found, Method method, Form form, Standing standing, remainder):
+cdef Attempt search_form(
+    Found found, Method method, Form form, Standing standing, remainder, bint briefly=False
+):
     """Search a form of the model or, if that is not None, of its `remainder`.
+
+    A search that runs `briefly` may end unproved though no limit is reached.
 
     The solver begins again from the best solution after each pause: when the patience for an exact
     proof is spent, and when a callback is due a better value. Each of those runs is twice as long
@@ -94,6 +105,7 @@ cdef Attempt search_form(Found found, Method method, Form form, Standing standin
     cdef Answer answer
     cdef Search search
     cdef int64_t pause_at = WORK_BEFORE_A_PAUSE, work_limit
+    cdef int64_t work_left = brief_work(found.model) if briefly else INT64_MAX
     cdef bint noisy = form.model.values.noisy, inexact = noisy or form.values_rounded, paused
     found.form = form
     found.rounded |= form.values_rounded or form.weights_rounded
@@ -106,7 +118,9 @@ cdef Attempt search_form(Found found, Method method, Form form, Standing standin
         search = _new_search(found, method, form, standing, inexact, pause_at)
         start = _start(found, form) if remainder is None else None
         try:
-            answer = apply_method(method, form.problem, start, search, &found.trace, work_limit)
+            answer = apply_method(
+                method, form.problem, start, search, &found.trace, min(work_limit, work_left)
+            )
         finally:
             search.report = None  # It refers to the search.
         paused = _account(found, search, answer, work_limit)
@@ -115,7 +129,8 @@ cdef Attempt search_form(Found found, Method method, Form form, Standing standin
             found.halt = answer.result.halt or found.halt
         if found.callback is not None and found.value != found.reported:
             found.report(found.value, found.bound)
-        if not paused or found.is_settled() or not found.may_search_again():
+        work_left -= search.context.work if briefly else 0
+        if not paused or work_left <= 0 or found.is_settled() or not found.may_search_again():
             return attempt
         pause_at = 2 * max(pause_at, search.context.work)
 

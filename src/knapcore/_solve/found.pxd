@@ -30,4 +30,5 @@ cdef class Found:
     cdef bint report(self, value, bound) except -1
 
 
+cdef int64_t brief_work(Model model) noexcept
 cdef Found new_found(Model model, Limits limits)

@@ -13,10 +13,9 @@ from knapcore._types.solution import Progress, relative_gap
 cdef object PARTS = TOLERANCE_PARTS
 # A tolerant search stops at half the tolerance, which leaves the other half to the rounding.
 cdef double TOLERANT_GAP = 0.5 / TOLERANCE_PARTS
-# The work that an exact proof may take where the tolerance would do: a few milliseconds, and
-# enough to pass over the items.
-cdef int64_t PATIENCE = 1 << 20
-cdef int64_t PATIENCE_AN_ITEM = 32
+# The work of a short try: a few milliseconds, and enough to pass over the items.
+cdef int64_t BRIEF_WORK = 1 << 20
+cdef int64_t BRIEF_WORK_AN_ITEM = 32
 # Making a form and reaching its first solution cannot be cut short.
 cdef double SECONDS_TO_BEGIN_AN_ITEM = 1e-7
 # Just under the interval at which a solver reports, so that none of those reports is dropped.
@@ -112,8 +111,12 @@ cdef class Found:
         return self.halt == STOPPED
 
 
+cdef int64_t brief_work(Model model) noexcept:
+    return BRIEF_WORK + BRIEF_WORK_AN_ITEM * length(model.values.digits)
+
+
 cdef Found new_found(Model model, Limits limits):
     cdef Found found = Found.__new__(Found)
     found.model, found.limits, found.callback, found.halt = model, limits, limits.callback, RUNNING
-    found.patience = PATIENCE + PATIENCE_AN_ITEM * length(model.values.digits)
+    found.patience = brief_work(model)
     return found
