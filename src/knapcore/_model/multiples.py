@@ -8,12 +8,9 @@ decides alike, and the least such unit makes numbers that int64 can hold.
 
 from typing import NamedTuple
 
+from knapcore._model.convergents import MOST_MULTIPLE, near_denominator
+from knapcore._model.model import LEEWAY_PARTS
 from knapcore._model.remainder import Pace, Remainder
-
-# The ratio of two such floats is off by a few times 2^-53.
-_NOISE_BITS = 48
-# With multiples past this, every float is near one.
-_MOST_MULTIPLE = 1 << 44
 
 
 class Weighing(NamedTuple):
@@ -29,31 +26,38 @@ def shorter_weighing(remainder: Remainder, pace: Pace) -> Weighing | None:
         return None
     given = Weighing([int(stock.weight) for stock in remainder.stocks], int(remainder.room))
     copies = [stock.copies for stock in remainder.stocks]
+    guessed = _guess_multiples(given.weights, pace)
+    if guessed and (shorter := _with_least_unit(given, copies, guessed, pace)):
+        return shorter
     # Where the values are the multiples, these may be too large to tell from the weights alone.
     by_value = [int(stock.value) // remainder.unit for stock in remainder.stocks]
-    shorter = _with_least_unit(given, copies, by_value, pace)
-    if shorter is None and (multiples := _guess_multiples(given.weights, pace)):
-        return _with_least_unit(given, copies, multiples, pace)
-    return shorter
+    return _with_least_unit(given, copies, by_value, pace)
 
 
-def _guess_multiples(weights: list[int], pace: Pace) -> list[int] | None:
-    lightest, heaviest, parts = min(weights), max(weights), 1
-    for weight in pace(weights):
-        parts *= _near_denominator(weight * parts, lightest)
-        if heaviest * parts > lightest * _MOST_MULTIPLE:
+def values_as_multiples(remainder: Remainder, pace: Pace) -> list[int] | None:
+    """Return the stocks' values raised by no more than noise to multiples of one unit, or None.
+
+    A solver then knows that no total lies between two multiples, which tightens its bounds.
+    """
+    if not remainder.whole or not remainder.stocks:
+        return None
+    values = [int(stock.value) for stock in remainder.stocks]
+    if (multiples := _guess_multiples(values, pace)) is None:
+        return None
+    units = [-(-value // m) for value, m in pace(zip(values, multiples, strict=True))]
+    unit = max(units)
+    if (unit - min(units) + 1) * LEEWAY_PARTS > unit:
+        return None
+    return [unit * multiple for multiple in multiples]
+
+
+def _guess_multiples(sizes: list[int], pace: Pace) -> list[int] | None:
+    least, most, parts = min(sizes), max(sizes), 1
+    for size in pace(sizes):
+        if most * parts >= least * MOST_MULTIPLE:
             return None
-    return [(2 * weight * parts + lightest) // (2 * lightest) for weight in pace(weights)]
-
-
-def _near_denominator(top: int, bottom: int) -> int:
-    """Return the denominator of the first convergent of top / bottom that is within the noise."""
-    before, denominator = 0, 1
-    divisor, rest = bottom, top % bottom  # `rest` is how far denominator * top is from a multiple
-    while rest << _NOISE_BITS > denominator * top:
-        before, denominator = denominator, before + divisor // rest * denominator
-        divisor, rest = rest, divisor % rest
-    return denominator
+        parts *= near_denominator(size * parts / least)
+    return [(2 * size * parts + least) // (2 * least) for size in pace(sizes)]
 
 
 def _with_least_unit(

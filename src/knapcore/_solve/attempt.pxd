@@ -12,11 +12,11 @@ cdef enum Standing:
 
 cdef class Attempt:
     cdef object form_counts, counts, value, bound
-    cdef bint fits
+    cdef bint fits, paused
 
 
 cdef Attempt search_form(
     Found found, Method method, Form form, Standing standing, remainder, bint briefly=*
 )
 cdef int search_until_it_fits(Found found, Method method, Form first, remainder) except -1
-cdef int seed_reports(Found found) except -1
+cdef int offer_greedy(Found found) except -1

@@ -23,7 +23,10 @@ cdef int64_t WORK_BEFORE_A_PAUSE = 1 << 17
 
 @cython.final
 cdef class Attempt:
-    """An answer on a form: its counts there and as whole counts, their exact value, its bound."""
+    """An answer on a form: its counts there and as whole counts, their exact value, its bound.
+
+    `paused` says that its work ran out, where no limit of the user's did.
+    """
 
 
 @cython.final
@@ -33,6 +36,7 @@ cdef class Reporter:
 
     A solver reports no counts. So where its values are not `real`, the best checked value is shown,
     and a better one makes the solver pause at the work `pause_at`, for its counts to be checked.
+    So does a value that may reach the bound of an earlier search, which the solver does not know.
     """
 
     cdef Found found
@@ -44,17 +48,18 @@ cdef class Reporter:
 
     def __call__(self, value, bound, _elapsed):
         cdef Found found = self.found
-        bound = self.form.model_value(bound) if self.bounds else found.bound
-        if found.bound is not None:
-            bound = min(bound, found.bound)
-        if self.real:
-            value = self.form.model_value(value)
-            return found.report(value if found.counts is None else max(value, found.value), bound)
+        value = self.form.model_value(value)
         if self.first_value is None:
             self.first_value = value
-        if value > self.first_value or found.reported is None:
+        is_news = found.callback is not None and not self.real and value > self.first_value
+        if is_news or found.would_settle(value):
             self.search.context.work_limit = min(self.search.context.work_limit, self.pause_at)
-        return found.report(found.value, bound)
+        if found.callback is None:
+            return False
+        bound = self.form.model_value(bound) if self.bounds else found.bound
+        if not self.real or (found.counts is not None and found.value > value):
+            value = found.value
+        return found.report(value, bound if found.bound is None else min(bound, found.bound))
 
 
 cdef int search_until_it_fits(Found found, Method method, Form first, remainder) except -1:
@@ -83,8 +88,8 @@ cdef int search_until_it_fits(Found found, Method method, Form first, remainder)
     return 0
 
 
-cdef int seed_reports(Found found) except -1:
-    """Find a first real solution for the callback to see: the greedy one."""
+cdef int offer_greedy(Found found) except -1:
+    """Find a first solution that fits, for the callback to see or to fix items by."""
     cdef Found greedy = new_found(found.model, Limits(None, None, None, None, None))
     search_until_it_fits(greedy, GREEDY_METHOD, positive_form(found.model), None)
     return found.offer(greedy.counts, greedy.value, greedy.weight)
@@ -112,7 +117,7 @@ cdef Attempt search_form(
     found.values_rounded |= form.values_rounded
     found.tolerant |= noisy and form.values_rounded
     if found.callback is not None and found.reported is None and not _is_real(form, standing):
-        seed_reports(found)
+        offer_greedy(found)
     while True:
         work_limit = found.exact_work() if inexact and method == EXACT_METHOD else INT64_MAX
         search = _new_search(found, method, form, standing, inexact, pause_at)
@@ -125,6 +130,7 @@ cdef Attempt search_form(
             search.report = None  # It refers to the search.
         paused = _account(found, search, answer, work_limit)
         attempt = _take_answer(found, form, standing, answer, remainder)
+        attempt.paused = paused
         if not paused:
             found.halt = answer.result.halt or found.halt
         if found.callback is not None and found.value != found.reported:
@@ -154,7 +160,9 @@ cdef Search _new_search(
     Found found, Method method, Form form, Standing standing, bint inexact, int64_t pause_at
 ):
     cdef Limits limits = found.limits
-    cdef Reporter reporter = None if found.callback is None else Reporter.__new__(Reporter)
+    cdef Reporter reporter = None
+    if found.callback is not None or (found.bound is not None and method == EXACT_METHOD):
+        reporter = Reporter.__new__(Reporter)
     cdef double reserve = SECONDS_TO_MAP_A_COUNT * length(found.model.values.digits)
     if standing == RELAXED and method == EXACT_METHOD and limits.seconds != INFINITY:
         reserve += SHARE_OF_TIME_KEPT * limits.seconds

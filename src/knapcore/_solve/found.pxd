@@ -22,7 +22,9 @@ cdef class Found:
     cdef bint offer_counts(self, counts) except -1
     cdef int tighten(self, bound) except -1
     cdef bint is_proved(self) except -1
+    cdef bint would_prove(self, value) except -1
     cdef bint is_settled(self) except -1
+    cdef bint would_settle(self, value) except -1
     cdef double least_gap(self) noexcept
     cdef int64_t exact_work(self) noexcept
     cdef int spend_patience(self, int64_t work) except -1

@@ -54,19 +54,25 @@ cdef class Found:
         return 0
 
     cdef bint is_proved(self) except -1:
-        if self.counts is None or self.bound is None:
+        return self.counts is not None and self.would_prove(self.value)
+
+    cdef bint would_prove(self, value) except -1:
+        if self.bound is None:
             return False
-        if self.value == self.bound or not self.tolerant:
-            return self.value == self.bound
-        return (self.bound - self.value) * PARTS <= max(abs(self.bound), abs(self.value))
+        if value >= self.bound or not self.tolerant:
+            return value >= self.bound
+        return (self.bound - value) * PARTS <= max(self.bound, -value)
 
     cdef bint is_settled(self) except -1:
-        """Whether the best so far is proved, or within the gap that the user accepts."""
-        if self.is_proved():
+        return self.counts is not None and self.would_settle(self.value)
+
+    cdef bint would_settle(self, value) except -1:
+        """Whether a solution of this value is proved, or within the gap that the user accepts."""
+        if self.would_prove(value):
             return True
-        if self.limits.gap == 0 or self.counts is None or self.bound is None:
+        if self.limits.gap == 0 or self.bound is None:
             return False
-        return relative_gap(self.value, self.bound) <= self.limits.gap
+        return relative_gap(value, self.bound) <= self.limits.gap
 
     cdef double least_gap(self) noexcept:
         return TOLERANT_GAP if self.tolerant else 0

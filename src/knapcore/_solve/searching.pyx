@@ -1,11 +1,12 @@
 """Searches a model through its positive forms: one as a rule, more where int64 is too narrow."""
 
 from knapcore._kernel.context cimport MEMORY_LIMIT, RUNNING
+from knapcore._model.convergents cimport looks_like_multiples
 from knapcore._model.form cimport Form, positive_form
 from knapcore._solve.attempt cimport (
     RELAXED, RESTRICTED, Attempt, search_form, search_until_it_fits
 )
-from knapcore._solve.closing cimport close_gap
+from knapcore._solve.closing cimport close_gap, search_multiples
 from knapcore._solve.found cimport new_found
 from knapcore._solve.methods cimport EXACT_METHOD
 
@@ -67,7 +68,7 @@ cdef Form _roomy_form(Model model):
 
 cdef int _search_with_leeway(Found found, Form roomy) except -1:
     """Search with the leeway first: its bound holds, so an answer that fits anyway is final."""
-    cdef Attempt near = search_form(found, EXACT_METHOD, roomy, RELAXED, None)
+    cdef Attempt near = _search_roomy(found, roomy)
     if found.is_settled():
         return 0
     if found.counts is None or (
@@ -84,6 +85,19 @@ cdef int _search_with_leeway(Found found, Form roomy) except -1:
     if noise.is_gain(found.bound, value):
         _warn_of_near_miss(found, counts, value)
     return 0
+
+
+cdef Attempt _search_roomy(Found found, Form roomy):
+    cdef bint briefly = looks_like_multiples(found.model.weights)
+    cdef Attempt shorter, near = search_form(found, EXACT_METHOD, roomy, RELAXED, None, briefly)
+    if not near.paused or found.is_settled() or not found.may_search_again():
+        return near
+    shorter = search_multiples(found, roomy)
+    if shorter is not None:
+        return shorter
+    if found.is_settled() or found.halt != RUNNING:
+        return near
+    return search_form(found, EXACT_METHOD, roomy, RELAXED, None)
 
 
 cdef bint _may_hide_a_gain(Found found, Attempt near) except -1:

@@ -1,0 +1,3 @@
+MOST_MULTIPLE: int
+
+def near_denominator(ratio: float) -> int: ...
