@@ -214,9 +214,17 @@ def two_units(rng, wholes):
     return [whole * rng.choice([1 / 7, other]) for whole in wholes]
 
 
+def hairs_apart(rng, wholes):
+    """Ties that break far beyond the 18th digit, where no rounded search can tell them apart."""
+    units = rng.choice([[1], [1], [1, Fraction(10**12 + 39, 10**12 - 11) / 3]])
+    parts = [10**25] if rng.random() < 0.8 else [rng.getrandbits(700) for _ in range(5)]
+    return [w * rng.choice(units) + Fraction(rng.randint(-9, 9), rng.choice(parts)) for w in wholes]
+
+
 EXACT = [whole_numbers, short_floats, exact_objects]
 ANY_VALUES = [*EXACT, close_giants, close_giants, with_penalties, random_floats, long_objects]
-COMPUTED = [short_floats, random_floats, quotients, quotients, two_units, two_units, long_objects]
+COMPUTED = [short_floats, random_floats, quotients, quotients, two_units, hairs_apart, long_objects]
+TIED = [quotients, two_units, hairs_apart]
 
 
 def some_case(rng, value_kinds, weight_kinds, n, least, most=12):
@@ -232,7 +240,8 @@ def some_case(rng, value_kinds, weight_kinds, n, least, most=12):
     if isinstance(limit, float):
         limit = rng.choice([limit, limit, round(limit, 9), math.nextafter(limit, 0), limit * 0.9])
     elif rng.random() < 0.5:
-        limit -= 1
+        hair = Fraction(rng.randint(1, 30), 10**25) if type(limit) is Fraction else 1
+        limit -= rng.choice([1, hair, hair])
     return Case(call, values, weights, limit, copies), counts
 
 
@@ -276,9 +285,7 @@ def ties(seed):
     """More items, whose many choices of equal value differ only in the noise of their weights."""
     rng = random.Random(f"ties {seed}")
     n, least, most = rng.randint(10, 40), rng.choice([1, 1, -3]), rng.choice([4, 12, 40])
-    case, counts = some_case(
-        rng, [whole_numbers, close_giants], [quotients, two_units], n, least, most
-    )
+    case, counts = some_case(rng, [whole_numbers, close_giants], TIED, n, least, most)
     if case.call == "subset_sum":  # Its choices are too many for the oracle.
         case = case._replace(call="solve", values=[rng.randint(1, 3) for _ in range(n)])
     return run_one(rng, (case, counts))

@@ -1,6 +1,7 @@
 """Columns, scalars and tables of other libraries are read as they are meant, or refused."""
 
 import math
+import threading
 from decimal import Decimal
 
 import numpy as np
@@ -192,3 +193,14 @@ def test_a_callback_that_writes_to_the_arrays_changes_nothing(call, filler, wrap
     arguments = wrap(values), wrap(weights), capacity, wrap(copies)
     assert call(*arguments, time_limit=5, callback=overwrite) == expected
     assert weights[0] == filler
+
+
+@pytest.mark.parametrize("n", [100, 5000])
+def test_another_thread_that_writes_to_the_arrays_cannot_spoil_a_timed_search(n):
+    weights = np.random.default_rng(0).integers(2**54, 2**55, n) // n * 4
+    given, target = weights.copy(), int(weights.sum()) // 2
+    writer = threading.Timer(0.1, weights.fill, [0])
+    writer.start()
+    best = knapcore.solve(weights + 2**44, weights, target, time_limit=0.3)
+    writer.join()
+    assert 0 < best.weight == given @ best.counts <= target

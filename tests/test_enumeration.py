@@ -11,6 +11,8 @@ import pytest
 
 import knapcore
 
+pytestmark = pytest.mark.filterwarnings("ignore::knapcore.RoundingWarning")
+
 TOLERANCE = Fraction(1, 10**9)
 # Each draws a number of about the size of its whole argument.
 EXACT_KINDS = {
@@ -118,8 +120,8 @@ def test_every_method_is_feasible_bounded_and_no_worse_than_its_start(value_kind
             assert assert_sound(call(*problem, start=start), *problem, optimum) >= start_value
         assert improved.initial_value == greedy.value <= improved.value
         assert best == knapcore.solve(knapcore.Problem(*problem))
+        assert best.optimal
         if value_kind in EXACT_KINDS and weight_kind in EXACT_KINDS:
-            assert best.optimal
             assert not best.rounded
 
 
@@ -136,7 +138,7 @@ def test_cover_finds_the_cheapest_choice_that_meets_the_demand(kind):
             continue
         result = knapcore.cover(*problem, start=rng.choice([None, rng.choice(feasible)[1]]))
         assert_sound(result, *problem, -max(feasible)[0], sense=-1)
-        assert result.optimal or kind in LONG_KINDS
+        assert result.optimal
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -148,7 +150,7 @@ def test_subset_sum_comes_closest_to_the_target(kind):
             result = knapcore.subset_sum(*problem)
             assert_sound(result, problem[0], *problem, max(feasible)[0])
             assert result.value == result.weight
-            assert result.optimal or kind in LONG_KINDS
+            assert result.optimal
 
 
 @pytest.mark.parametrize("kind", KINDS)

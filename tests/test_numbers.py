@@ -134,6 +134,7 @@ def test_a_choice_that_fits_only_after_rounding_is_not_returned():
     assert best.value == 9 <= best.bound
 
 
+@pytest.mark.filterwarnings("ignore::knapcore.RoundingWarning")
 def test_a_capacity_a_hair_from_the_total_weight_is_still_proved():
     for seed in range(10):
         values, weights = np.random.default_rng(seed).random((2, 3000))

@@ -17,6 +17,9 @@ from knapcore._kernel.arrays cimport (
     magnitude,
     new_scratch,
 )
+from knapcore._kernel.types cimport (
+    Wide, wide_add, wide_high, wide_low, wide_product, wide_times, widen
+)
 from knapcore._model.shortest cimport Decimal64, find_shortest
 
 from decimal import Decimal
@@ -31,6 +34,7 @@ cnp.import_array()
 cdef enum:
     WORD_DIGITS = 19  # Powers of ten below 10^19 fit in int64.
     SHIFTS = 650  # More than the decimal exponents that float64 spans.
+    WIDE_SHIFTS = 10  # A `Sum` is under 2^96, so this many shifts of it add up within 2^127.
 
 cdef tuple POWERS = tuple([10 ** <object>exponent for exponent in range(64)])
 cdef uint64_t[WORD_DIGITS] WORD_POWERS = POWERS[:WORD_DIGITS]
@@ -93,13 +97,10 @@ cdef class Column:
         if sums == NULL:
             raise MemoryError
         try:
-            total = _add_up(integers(self.digits), shifts, counts, sums)
-            for i in range(span):
-                if sums[i].high or sums[i].low:
-                    total += ((<object>sums[i].high << 32) + sums[i].low) * power_of_ten(i)
+            large = _add_up(integers(self.digits), shifts, counts, sums)
+            return large + _combine(sums, span) if large else _combine(sums, span)
         finally:
             PyMem_Free(sums)
-        return total
 
     cpdef object ceiling(self):
         """Return a number that no numerator passes in size, and that is not far above them."""
@@ -258,6 +259,23 @@ cdef object _add_up(const int64_t *digits, const int16_t *shifts, cnp.ndarray co
         else:
             large += <object>digits[i] * factors[i] * power_of_ten(shift)
     return large
+
+
+cdef object _combine(const Sum *sums, Py_ssize_t span):
+    """Return the total of sums[i] * 10^i. The low shifts go by Horner's rule in 128 bits."""
+    cdef Wide low = widen(0)
+    cdef Py_ssize_t i
+    for i in reversed(range(min(span, WIDE_SHIFTS))):
+        low = wide_add(wide_times(low, 10), wide_product(sums[i].high, <int64_t>1 << 32))
+        low = wide_add(low, wide_product(sums[i].low >> 1, 2))
+        low = wide_add(low, widen(sums[i].low & 1))
+    cdef object total = <int64_t>wide_low(low)
+    if wide_high(low) != <int64_t>wide_low(low) >> 63:
+        total = (<object>wide_high(low) << 64) + wide_low(low)
+    for i in range(WIDE_SHIFTS, span):
+        if sums[i].high or sums[i].low:
+            total += ((<object>sums[i].high << 32) + sums[i].low) * power_of_ten(i)
+    return total
 
 
 cdef inline int64_t _divide(uint64_t size, uint64_t divisor, bint upwards) noexcept nogil:

@@ -18,6 +18,8 @@ cdef double MOST = MOST_MULTIPLE
 cdef double NOISE = 2.0**-48
 # Unrelated floats pass MOST_MULTIPLE within some four of them.
 cdef int SAMPLE = 12
+# Fewer items are solved at once whatever their weights, and even the sample would show in the time.
+cdef int FEWEST_ITEMS = 28
 
 
 cpdef int64_t near_denominator(double ratio) noexcept:
@@ -32,8 +34,8 @@ cpdef int64_t near_denominator(double ratio) noexcept:
 
 
 cdef bint looks_like_multiples(Column column) noexcept:
-    """Whether a column of long floats has a full sample, and that has a common unit."""
-    if column.shifts is None:
+    """Whether the first numbers of a column of many long floats have a common unit."""
+    if column.shifts is None or length(column.digits) < FEWEST_ITEMS:
         return False
     cdef const int64_t *digits = integers(column.digits)
     cdef const int16_t *shifts = <int16_t *>cnp.PyArray_DATA(column.shifts)

@@ -16,7 +16,6 @@ from knapcore._model.model import Model
 from knapcore._model.signs import find_base, find_moves
 from knapcore._model.trimming import refuse_huge_counts, refuse_infeasible
 from knapcore._types.aliases import Counts
-from knapcore._types.solution import Relaxation
 
 # Far above the error of a difference of two logarithms, even of numbers with 10,000 digits.
 _MARGIN = 1e-10
@@ -63,27 +62,6 @@ def fractional_bound(model: Model) -> int:
     if whole.break_item is not None:
         value += _room(model, whole.counts) * _ratio(model, whole.break_item)
     return math.ceil(value)
-
-
-def relaxation(model: Model, whole: BreakSolution) -> Relaxation:
-    """Fill the room that is left with the break item, and give the result in floats.
-
-    Each float is one division of exact numbers, and so correctly rounded.
-    """
-    values, weights = model.values, model.weights
-    counts, break_item = whole.counts, whole.break_item
-    total = model.fixed_value + values.total(counts)
-    whole_counts = model.whole_counts(counts)
-    amounts = whole_counts.astype(np.float64)
-    if break_item is None:
-        return Relaxation(float(model.sense * total / values.denominator), amounts, 0.0, None)
-    value, weight = values.numerator(break_item), weights.numerator(break_item)
-    top, bottom = model.capacity
-    part, full = top - weights.total(counts) * bottom, weight * bottom
-    amounts[break_item] = float((int(whole_counts[break_item]) * full + part) / full)
-    optimum = model.sense * (total * full + value * part) / (full * values.denominator)
-    price = model.sense * model.side * value * weights.denominator / (weight * values.denominator)
-    return Relaxation(float(optimum), amounts, float(price), break_item)
 
 
 def _rough_order(

@@ -144,7 +144,7 @@ cdef Model packing_model(values, weights, capacity, copies):
 
 
 cdef Model cover_model(costs, weights, demand, copies):
-    cdef Column column = negated(read_column(costs, "costs"))
+    cdef Column column = _negated(read_column(costs, "costs"))
     cdef Model model = _model(column, read_column(weights, "weights"), demand, "demand", copies, -1)
     return _check_order(model, "costs", costs, weights, copies)
 
@@ -165,7 +165,7 @@ cpdef Model column_model(
     """
     top, bottom = (limit, 1) if type(limit) is int else exact_ratio(limit)
     cdef Model model = Model.__new__(Model)
-    model.values, model.weights = values, weights if side > 0 else negated(weights)
+    model.values, model.weights = values, weights if side > 0 else _negated(weights)
     model.sense, model.side, model.limit, model.copies = sense, side, limit, copies
     model.capacity = ((top if side > 0 else -top) * weights.denominator, bottom)
     model.fixed_value = model.fixed_weight = 0
@@ -190,6 +190,10 @@ cdef Model _check_order(Model model, str label, values, weights, copies):
         model.labelled = {label: values, "weights": weights, "copies": copies}
         check_same_order(**model.labelled)
     return model
+
+
+cdef inline Column _negated(Column column):
+    return column.negated() or negated(column)  # The first is quicker, and serves nearly always.
 
 
 cdef bint _has_both_signs(Column column) noexcept:

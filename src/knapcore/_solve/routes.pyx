@@ -4,6 +4,7 @@ Positive integers go straight to the method. All else goes by way of a `Model` a
 """
 
 cimport numpy as cnp
+from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.positive cimport PositiveProblem, borrow
@@ -15,20 +16,31 @@ from knapcore._solve.methods cimport (
 )
 from knapcore._solve.searching cimport search_model
 from knapcore._solve.wording cimport (
-    model_improvement, model_solution, positive_improvement, positive_solution
+    model_improvement, model_relaxation, model_solution, positive_improvement, positive_solution
 )
 
-from knapcore._model import fractional
+from knapcore._model.fractional import break_solution
 from knapcore._types.solution import Progress
 
 cnp.import_array()
 
+cdef extern from "Python.h":
+    """
+    static inline int has_other_threads(void) {
+        PyThreadState *own = PyThreadState_Get();
+        return PyInterpreterState_ThreadHead(own->interp) != own || PyThreadState_Next(own) != NULL;
+    }
+    """
+    bint has_other_threads()
+
+# Copying this many items takes a microsecond or two. Far more would cost as much as solving them.
+cdef Py_ssize_t ITEMS_CHEAP_TO_COPY = 2048
 cdef Limits NO_LIMITS = Limits(None, None, None, None, None)
 
 
 cdef object solve_as_given(Method method, values, weights, capacity, copies, Limits limits, names):
     """Return the solution, or None unless the arguments are in positive form as they stand."""
-    if limits.callback is not None:  # It could write to the arrays that the search is reading.
+    if _needs_own_arrays(limits, cnp.PyArray_SIZE(values) if cnp.PyArray_Check(values) else 0):
         values, weights, copies = _private(values), _private(weights), _private(copies)
     cdef PositiveProblem problem = borrow(values, weights, capacity, copies)
     if problem is None:
@@ -43,7 +55,7 @@ cdef object solve_as_given(Method method, values, weights, capacity, copies, Lim
 
 
 cdef object solve_model(Method method, Model model, start, Limits limits, names):
-    if limits.callback is not None:
+    if _needs_own_arrays(limits, cnp.PyArray_SIZE(model.values.digits)):
         model.detach()
     if start is not None:
         start = _private(model.check_start(start))
@@ -56,8 +68,15 @@ cdef object solve_model(Method method, Model model, start, Limits limits, names)
 cdef object relax_model(Model model):
     cdef PositiveProblem problem = borrow_as_given(model)
     if problem is None:
-        return fractional.relaxation(model, fractional.break_solution(model))
-    return fractional.relaxation(model, find_break_solution(problem, NO_LIMITS.search_from_now()))
+        return model_relaxation(model, break_solution(model))
+    return model_relaxation(model, find_break_solution(problem, NO_LIMITS.search_from_now()))
+
+
+cdef inline bint _needs_own_arrays(Limits limits, Py_ssize_t n) noexcept:
+    """Whether to copy the caller's arrays: a search that they change under may never end."""
+    if limits.callback is not None:
+        return True
+    return (n <= ITEMS_CHEAP_TO_COPY or limits.seconds != INFINITY) and has_other_threads()
 
 
 cdef object _reporter(Limits limits):

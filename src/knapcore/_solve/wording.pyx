@@ -1,6 +1,12 @@
 """Words what a search found as a `Solution`, in the user's numbers."""
 
-from knapcore._types.solution import Improvement, Solution, Status
+cimport numpy as cnp
+
+from knapcore._model.column cimport Column
+
+from knapcore._types.solution import Improvement, Relaxation, Solution, Status
+
+cnp.import_array()
 
 cdef object OPTIMAL = Status.OPTIMAL
 # In the order of `Halt`.
@@ -37,6 +43,26 @@ cdef object model_improvement(Model model, Found found, initial_value, names):
     improvement.break_item = None if position < 0 else found.form.model_position(position)
     improvement.window = _window(&found.trace)
     return improvement
+
+
+cdef object model_relaxation(Model model, whole):
+    """Fill the room that a `BreakSolution` leaves with its break item, and word that in floats.
+
+    Each float is one division of exact numbers, and so correctly rounded.
+    """
+    cdef Column values = model.values, weights = model.weights
+    cdef cnp.ndarray counts = whole.counts, whole_counts = model.whole_counts(counts)
+    total, break_item = model.fixed_value + values.total(counts), whole.break_item
+    amounts = cnp.PyArray_Cast(whole_counts, cnp.NPY_FLOAT64)
+    if break_item is None:
+        return Relaxation(float(model.sense * total / values.denominator), amounts, 0.0, None)
+    value, weight = values.numerator(break_item), weights.numerator(break_item)
+    top, bottom = model.capacity
+    part, full = top - weights.total(counts) * bottom, weight * bottom
+    amounts[break_item] = float((int(whole_counts[break_item]) * full + part) / full)
+    optimum = model.sense * (total * full + value * part) / (full * values.denominator)
+    price = model.sense * model.side * value * weights.denominator / (weight * values.denominator)
+    return Relaxation(float(optimum), amounts, float(price), break_item)
 
 
 cdef object _window(const Trace* trace):
