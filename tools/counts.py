@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import product
 
 import knapcore
-from knapcore._generate import KINDS
+from knapcore._generate import ALL_KINDS, KINDS
 
 # n, size, copies: within one vector word, across many, and too wide for the vector paths.
 SHAPES = (30, 1000, 1), (1000, 1000, 1), (5000, 10**4, (1, 10)), (24, 10**12, 1), (300, 100, 1000)
@@ -21,6 +21,20 @@ def problems() -> Iterator[tuple[str, knapcore.Problem]]:
         yield f"tiered tiers={tiers} copies={copies} seed={seed}", problem
 
 
+def with_rules() -> Iterator[tuple[str, list[knapcore.Solution]]]:
+    for kind, n in product([kind for kind in ALL_KINDS if kind not in KINDS], (30, 100)):
+        best = knapcore.solve(knapcore.generate(kind, n), alternatives=3 * (n == 30))
+        yield f"{kind} n={n}", [best, *best.alternatives]
+
+
+def frontiers() -> Iterator[tuple[str, list[knapcore.Solution]]]:
+    kinds = "uncorrelated", "weakly-correlated", "groups-zig-zag"
+    for kind, size, gap in product(kinds, (1000, 10**6), (0, 0.01)):
+        curve = knapcore.frontier(knapcore.generate(kind, 60, size=size), gap=gap)
+        capacities = curve.weights[:: -1 - len(curve.weights) // 50]
+        yield f"frontier {kind} size={size} gap={gap}", [curve.at(each) for each in capacities]
+
+
 def main() -> None:
     for label, problem in problems():
         digest = hashlib.sha256()
@@ -28,6 +42,9 @@ def main() -> None:
             solution = method(problem)
             digest.update(solution.counts.astype("<i8").tobytes())
         print(label, solution.status, solution.value, digest.hexdigest()[:16])
+    for label, solutions in (*with_rules(), *frontiers()):
+        counts = b"".join(solution.counts.astype("<i8").tobytes() for solution in solutions)
+        print(label, solutions[0].value, hashlib.sha256(counts).hexdigest()[:16])
 
 
 if __name__ == "__main__":

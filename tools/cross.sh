@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# For check.sh: builds for other systems. They need Debian, whose packages give the other
-# system's Python, and the Python version that this Debian has. Nothing is installed system-wide.
+# For check.sh: builds for other systems and other Pythons. Those come from conda-forge, or from
+# Debian's packages for the Python version that this Debian has. Nothing is installed system-wide.
 
 version=$("$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')
 
@@ -64,4 +64,78 @@ check_arm64() {
         CPPFLAGS="-I$root/usr/include/python$version -idirafter $root/usr/include \
             -I$packages/numpy/_core/include" build arm64
     same_counts arm64 qemu-aarch64 -L "$root" "$root/usr/bin/python$version"
+}
+
+# Compiles every function of the hand-written headers for the targets that we cannot run. Their C
+# libraries are not at hand, so the few standard functions that the headers call are declared here.
+check_headers() {
+    local root=$work/headers header target folders headers
+    mkdir -p "$root/sys"
+    cat >"$root/stdlib.h" <<'C'
+#pragma once
+#include <stddef.h>
+void *malloc(size_t), free(void *), *memset(void *, int, size_t);
+void *memcpy(void *, const void *, size_t), *memmove(void *, const void *, size_t);
+double sqrt(double), floor(double), fabs(double);
+float sqrtf(float), floorf(float), fabsf(float);
+#define INFINITY __builtin_inff()
+void *mmap(void *, size_t, int, int, int, long long);
+int munmap(void *, size_t);
+enum { PROT_READ, PROT_WRITE, MAP_PRIVATE, MAP_ANON, MAP_ANONYMOUS };
+#define MAP_FAILED ((void *)-1)
+C
+    echo '#include <stdlib.h>' | tee "$root"/{string,sys/mman}.h >"$root/math.h"
+    # A header without a guard is a template, which another includes. The public one needs Python.
+    mapfile -t headers < <(grep -rl --include='*.h' --exclude-dir=include '^#ifndef KNAPCORE_.*_H$' src)
+    mapfile -t folders < <(dirname "${headers[@]}" | sort -u | sed 's/^/-I/')
+    for target in {x86_64,aarch64}-pc-windows-msvc {x86_64,arm64}-apple-macos11; do
+        for header in "${headers[@]}"; do
+            # After the compiler's own headers, so that only our unused functions are kept.
+            printf '%s\n' '#include "processor.h"' '#include "wide.h"' \
+                '#define static static __attribute__((used))' "#include \"${header##*/}\"" >"$root/use.c"
+            clang --target="$target" -ffreestanding -nostdlibinc -isystem "$root" "${folders[@]}" \
+                -O1 -Wall -Werror -c "$root/use.c" -o "$root/use.o"
+        done
+        echo "$target: compiled ${#headers[@]} headers"
+    done
+}
+
+# conda_python NAME ARGUMENTS...: an environment from conda-forge, in $work/NAME.
+conda_python() {
+    quietly micromamba create -y -p "$work/$1" --override-channels -c conda-forge "${@:2}"
+}
+
+# The newest CPython without the GIL. tests/test_threads.py fails if an import turns it back on.
+check_free_threaded() {
+    conda_python free-threaded python-freethreading pip
+    local free=$work/free-threaded/bin/python
+    "$free" -VV
+    requirements build | install free-threaded -r /dev/stdin pytest hypothesis
+    CC=gcc LDSHARED="gcc -shared" quietly "$free" setup.py build \
+        --build-base "$work/build-free-threaded" --build-lib "$work/lib-free-threaded"
+    same_counts free-threaded "$free"
+    PYTHONPATH=$work/lib-free-threaded "$free" -m pytest -q -m "not resources"
+}
+
+# Wine wants pipes for the standard streams, and NumPy 2 needs Microsoft's own C library.
+windows_python() {
+    WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n;mscoree=;mshtml=" \
+        wine "$work/windows-python/python.exe" "$@" < <(:) 2> >(cat >&2) | tr -d '\r'
+}
+
+# Builds with mingw-w64 for the Python of Windows, and runs that under Wine.
+check_wine() {
+    local root=$work/windows-python gcc=x86_64-w64-mingw32-gcc release=3.12
+    local packages=$root/Lib/site-packages
+    conda_python windows-python --platform win-64 "python=$release"
+    foreign_packages "$packages" win_amd64 --python-version "$release" numpy pytest hypothesis colorama
+    # Wine 8 lacks what these two call. Python does without both.
+    rm "$root/DLLs/_wmi.pyd"
+    echo 'import _winapi; del _winapi.CopyFile2' >"$packages/sitecustomize.py"
+    windows_python -VV
+    CC=$gcc LDSHARED="$gcc -shared -static-libgcc $root/python${release/./}.dll" \
+        SETUPTOOLS_EXT_SUFFIX=.pyd CFLAGS="-Wall -DMS_WIN64" \
+        CPPFLAGS="-I$root/include -I$packages/numpy/_core/include" build wine
+    same_counts wine windows_python
+    PYTHONPATH=$work/lib-wine windows_python -m pytest -q -m "not resources"
 }
