@@ -169,6 +169,20 @@ def test_pairs_in_place_of_values_and_weights_get_the_call_to_use(call, pairs):
         call(pairs, capacity=50)
 
 
+@pytest.mark.parametrize(
+    "records",
+    [
+        [{"value": 60, "weight": 10}],
+        [("tent", 60, 10)],
+        {"value": [60, 100], "weight": [10, 20]},
+        np.array([(60, 10)], [("value", int), ("weight", int)]),
+    ],
+)
+def test_records_in_place_of_values_and_weights_are_told_to_be_split(records):
+    with pytest.raises(TypeError, match="two arguments: take each out as a column"):
+        knapcore.solve(records, 50)
+
+
 def test_a_table_in_place_of_the_values_gets_the_call_to_use(frame):
     with pytest.raises(TypeError, match=r"Problem\.from_frame\(table, 50\)"):
         knapcore.solve(frame, 50)

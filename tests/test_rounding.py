@@ -220,6 +220,19 @@ def test_a_demand_that_is_missed_by_noise_says_so():
         knapcore.cover([1, 1], [0.1, 0.2], 1 / 3)
 
 
+def test_a_start_that_is_overweight_by_noise_says_so():
+    with pytest.raises(ValueError, match="more than is allowed by only 1e-16"):
+        knapcore.solve([1, 1], [0.1, 0.7], 0.1 + 0.7, start=[1, 1])
+
+
+@no_warning
+def test_long_floats_of_both_signs_do_no_worse_than_the_empty_choice():
+    weights = np.random.default_rng(0).random(500) - 0.5
+    best = knapcore.subset_sum(weights, 0, time_limit=20)
+    assert (best.value, best.optimal) == (0, True)
+    assert knapcore.solve(weights.copy(), weights, 0, time_limit=0).value == 0
+
+
 def test_a_callback_never_sees_a_choice_that_is_overweight():
     seen = []
     with pytest.warns(knapcore.RoundingWarning):

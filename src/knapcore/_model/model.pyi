@@ -3,8 +3,6 @@ from typing import final
 from knapcore._model.column import Column
 from knapcore._types.aliases import Counts, Number, Numerator, Total
 
-LEEWAY_PARTS: int
-
 @final
 class Model:
     @property

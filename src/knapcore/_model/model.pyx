@@ -12,14 +12,13 @@ from knapcore._model.reading cimport read_column, read_copies_argument, read_cou
 
 import numpy as np
 
+from knapcore._model.noise import LEEWAY_PARTS, advice_on_miss
 from knapcore._model.reading import MANY
 from knapcore._model.wide import negated
 from knapcore._types.checks import check_length, check_number, check_same_order
 
 cnp.import_array()
 
-# A miss of up to one part in this many is noise: thousands of operations on floats add up to it.
-LEEWAY_PARTS = 10**12
 # The leeway that a limit gives also covers the noise of weights up to this many times as large.
 cdef int WEIGHT_WITHIN_LEEWAY = 100
 
@@ -55,7 +54,8 @@ cdef class Model:
         scale = abs(top if self.fixed is None else top + self.fixed_weight * bottom)
         if _has_both_signs(self.weights):
             if self.weights.ceiling() * bottom > WEIGHT_WITHIN_LEEWAY * scale:
-                scale = max(scale, _cancelling_weight(self.weights) * bottom)
+                cancelling = _cancelling_weight(self.weights) * bottom
+                scale = max(scale, cancelling // WEIGHT_WITHIN_LEEWAY)
         more = top + scale // LEEWAY_PARTS
         if not self.weights.noisy and more // bottom == top // bottom:
             return None
@@ -133,6 +133,7 @@ cdef class Model:
         if not self.holds(weight):
             shown = self.shown_weight(weight)
             fault = "more than is allowed" if self.side > 0 else "less than the demand"
+            fault += advice_on_miss(self, counts)
             raise ValueError(f"start is not feasible: it weighs {shown}, which is {fault}")
         return counts
 

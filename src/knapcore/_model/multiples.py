@@ -9,7 +9,7 @@ decides alike, and the least such unit makes numbers that int64 can hold.
 from typing import NamedTuple
 
 from knapcore._model.convergents import MOST_MULTIPLE, near_denominator
-from knapcore._model.model import LEEWAY_PARTS
+from knapcore._model.noise import LEEWAY_PARTS
 from knapcore._model.remainder import Pace, Remainder
 
 

@@ -6,13 +6,18 @@ still means what it prints. But where a limit is missed by no more than such noi
 
 from decimal import Context
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from knapcore._model.model import LEEWAY_PARTS, Model
 from knapcore._types.aliases import Counts, Numerator, Total
 from knapcore._types.errors import RoundingWarning
 
+if TYPE_CHECKING:
+    from knapcore._model.model import Model
+
+# A miss of up to one part in this many is noise: thousands of operations on floats add up to it.
+LEEWAY_PARTS = 10**12
 # Values that differ by no more than one part in this many count as equal where they are rounded.
 TOLERANCE_PARTS = 10**9
 
@@ -37,14 +42,20 @@ def near_miss(limit_name: str, miss: Fraction) -> str:
     )
 
 
-def limit_name(model: Model) -> str:
+def advice_on_miss(model: "Model", counts: Counts) -> str:
+    """Return `near_miss` for whole counts that miss the limit by noise, and otherwise nothing."""
+    miss = miss_by_noise(model, counts) if model.noisy else None
+    return "" if miss is None else near_miss(limit_name(model), miss)
+
+
+def limit_name(model: "Model") -> str:
     """Return what the user calls the model's limit."""
     if model.side < 0:
         return "demand"
     return "target" if model.values is model.weights else "capacity"
 
 
-def miss_by_noise(model: Model, counts: Counts) -> Fraction | None:
+def miss_by_noise(model: "Model", counts: Counts) -> Fraction | None:
     """Return by how much whole counts miss the limit, or None unless that is noise."""
     weights = model.weights
     limit = Fraction(*model.capacity) + model.fixed_weight

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcore._model.model import Model
-from knapcore._model.noise import limit_name, miss_by_noise, near_miss
+from knapcore._model.noise import advice_on_miss
 from knapcore._model.reading import MANY, UNLIMITED
 from knapcore._types.aliases import Counts, Numerator
 from knapcore._types.errors import InfeasibleError, UnboundedError
@@ -27,9 +27,7 @@ def trim_base(model: Model, base: Counts) -> None:
 
 def refuse_infeasible(model: Model, lightest: Counts) -> NoReturn:
     """Say that even the lightest choice does not fit, and by how little if that is noise."""
-    advice = ""
-    if model.noisy and (miss := miss_by_noise(model, model.whole_counts(lightest))) is not None:
-        advice = near_miss(limit_name(model), miss)
+    advice = advice_on_miss(model, model.whole_counts(lightest))
     if model.side < 0:
         short = advice and f": the heaviest falls short{advice}"
         raise InfeasibleError(f"no choice of items weighs as much as the demand{short}")

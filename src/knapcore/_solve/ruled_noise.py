@@ -7,7 +7,7 @@ import numpy as np
 
 from knapcore._model import noise
 from knapcore._model.floats import has_many_digits
-from knapcore._model.model import LEEWAY_PARTS
+from knapcore._model.noise import LEEWAY_PARTS
 from knapcore._rules.model import ExactRow, RuledModel
 from knapcore._solve.warning import warn_caller
 from knapcore._types.aliases import Counts, Numerator

@@ -10,6 +10,8 @@ from knapcore._solve.closing cimport close_gap, search_multiples
 from knapcore._solve.found cimport new_found
 from knapcore._solve.methods cimport EXACT_METHOD
 
+import numpy as np
+
 from knapcore._model import cases, noise
 from knapcore._model.fractional import fractional_bound
 from knapcore._solve.warning import warn_caller
@@ -22,12 +24,27 @@ cdef Found search_model(Method method, Model model, start, Limits limits):
     cdef Form roomy = _roomy_form(model) if model.noisy and method == EXACT_METHOD else None
     if start is not None:
         found.offer_counts(start)
-    if roomy is None:
+    if method == EXACT_METHOD and model.noisy and _is_filled_by_nothing(model):
+        _offer_nothing(found)
+        found.tighten(found.value)
+    elif roomy is None:
         _search(found, method)
     else:
         _search_with_leeway(found, roomy)
+    if found.halt != RUNNING and method == EXACT_METHOD and found.value < model.fixed_value:
+        _offer_nothing(found)
     found.tolerant |= found.values_rounded  # Whatever ended the try at an exact proof.
     return found
+
+
+cdef bint _is_filled_by_nothing(Model model) except -1:
+    """Whether it is a subset sum with no room. Among long floats no search would find that fill."""
+    return model.values is model.weights and model.capacity[0] == 0
+
+
+cdef int _offer_nothing(Found found) except -1:
+    """Offer the empty choice, which with both signs can lie far from where a search begins."""
+    return found.offer_counts(found.model.whole_counts(np.zeros_like(found.model.values.digits)))
 
 
 cdef int _search(Found found, Method method) except -1:

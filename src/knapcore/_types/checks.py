@@ -7,7 +7,7 @@ with entries that `check_number` returned. It may be the caller's own array.
 import decimal
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Set, Sized
+from collections.abc import Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NoReturn
@@ -139,11 +139,10 @@ def refuse_missing_arguments(values: object, weights: object) -> NoReturn:
             f"a table cannot stand for the values: pass Problem.from_frame(table, {capacity}), "
             "or its two columns as values and weights"
         )
-    if _holds_pairs(values) and (weights is None or not _is_container(weights)):
-        pairs = "pairs.values()" if isinstance(values, Mapping) else "pairs"
+    first = None if _is_container(weights) else _first_entry(values)
+    if isinstance(first, Mapping | np.void) or _is_container(first):
         raise TypeError(
-            "the items are pairs, but values and weights are two arguments: split them with "
-            f"values, weights = zip(*{pairs}), and pass values, weights, {capacity}"
+            f"{_advice_on_records(values, first)}, and pass values, weights, {capacity}"
         )
     missing = "capacity" if _is_container(weights) else "weights"
     raise TypeError(f"{missing} is missing: give values, weights and capacity, or a Problem")
@@ -230,11 +229,21 @@ def _is_reordered(index: Any, other: Any) -> bool:
     return not index.astype(object).equals(other.astype(object))
 
 
-def _holds_pairs(source: Any) -> bool:
+def _first_entry(source: Any) -> Any:
     if not _is_container(source):
-        return False
-    first = next(iter(source.values() if isinstance(source, Mapping) else source), None)
-    return _is_container(first) and isinstance(first, Sized) and len(first) == 2
+        return None
+    return next(iter(source.values() if isinstance(source, Mapping) else source), None)
+
+
+def _advice_on_records(source: object, first: object) -> str:
+    named = isinstance(source, Mapping)
+    is_pair = isinstance(first, Sequence | np.ndarray) and len(first) == 2
+    if not is_pair or (named and not isinstance(first, tuple)):
+        return "the values and the weights are two arguments: take each out as a column of numbers"
+    return (
+        "the items are pairs, but values and weights are two arguments: split them with "
+        f"values, weights = zip(*{'pairs.values()' if named else 'pairs'})"
+    )
 
 
 def _to_array(source: Any, label: str) -> NDArray[Any]:
