@@ -16,5 +16,5 @@ ctypedef struct GroupBudgets:
     bint second_list
     bint single_moves
     bint divisors
-    bint rank_cut
+    bint count_cut
     bint filling

@@ -3,10 +3,10 @@
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
-from knapcore._groups.picking cimport NOTHING
+from knapcore._groups.picking cimport NOTHING, find_runs
 from knapcore._groups.pile cimport NO_LINK, Buffer, State, open_pile, pile_size, reserve
 from knapcore._groups.totals cimport Portion, Totaller, add_portion, list_totals
-from knapcore._kernel.context cimport ITEMS_PER_PAUSE, RUNNING, need, pause_at, raised_at, spend
+from knapcore._kernel.context cimport ITEMS_PER_PAUSE, RUNNING, need, pause_at, raised_at
 from knapcore._kernel.memory cimport Mark, give_back, mark, release
 from knapcore._kernel.ruled cimport (
     NO_CAPACITY,
@@ -101,7 +101,7 @@ cdef bint list_in_place(
     cdef Index menu, group, groups_seen = 0
     if starts == NULL or optional == NULL or not all_have_copies(context, problem):
         return False
-    menus.count = find_runs(context, problem, starts)
+    menus.count = find_runs(context, group_of, n, starts)
     if menus.count < 0:
         return False
     seen = optional + menus.count
@@ -129,25 +129,6 @@ cdef bint all_have_copies(Context* context, const RuledKnapsack* problem) noexce
         if problem.copies[i] == 0 or pause_at(context, i):
             return False
     return True
-
-
-cdef Index find_runs(Context* context, const RuledKnapsack* problem, Index* starts) noexcept nogil:
-    """Cuts the items wherever the group changes, and round each one that is in no group.
-
-    Gives the number of runs, or -1 if the search must halt.
-    """
-    cdef const Index* group_of = problem.group_of
-    cdef Index i, first, last = 0, runs = 0, previous = NO_GROUP
-    while last < problem.n:
-        first, last = last, min(last + ITEMS_PER_PAUSE, problem.n)
-        for i in range(first, last):
-            starts[runs] = i
-            runs += (group_of[i] != previous) | (previous == NO_GROUP)
-            previous = group_of[i]
-        if spend(context, (last - first) // 4):
-            return -1
-    starts[runs] = problem.n
-    return runs
 
 
 cdef Listing rewrite(
@@ -357,10 +338,14 @@ cdef void write_counts(
         done += ITEMS_PER_PAUSE
         if done < n and raised_at(context, done - 1):
             return
+    if catalogue.origins == NULL:
+        for menu in range(catalogue.menus.count):
+            counts[max(choice[menu], catalogue.menus.starts[menu])] = choice[menu] != NOTHING
+        return
     for menu in range(catalogue.menus.count):
         if choice[menu] == NOTHING:
             continue
-        origin = choice[menu] if catalogue.origins == NULL else catalogue.origins[choice[menu]]
+        origin = catalogue.origins[choice[menu]]
         if origin >= 0:
             counts[origin] += 1
             continue

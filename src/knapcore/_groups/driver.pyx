@@ -12,6 +12,7 @@ from knapcore._groups.catalogue cimport (
     write_counts,
 )
 from knapcore._groups.core cimport gather_core, price_menus
+from knapcore._groups.cut cimport cut_by_count
 from knapcore._groups.divisors cimport round_to_divisors
 from knapcore._groups.expansion cimport Expansion, open_expansion, search_core
 from knapcore._groups.picking cimport choose_key_width
@@ -48,7 +49,7 @@ cdef GroupBudgets USUAL = GroupBudgets(
     second_list=True,
     single_moves=True,
     divisors=True,
-    rank_cut=True,
+    count_cut=True,
     filling=True,
 )
 
@@ -140,6 +141,7 @@ cdef void run_rounds(Proof* proof) noexcept nogil:
     cdef const GroupBudgets* budgets = proof.budgets
     cdef Index menus = budgets.first_menus, moves = budgets.first_moves, width = budgets.first_width
     cdef Index options = proof.menus.starts[proof.menus.count] + 1
+    cdef bint may_cut = budgets.count_cut
     cdef Expansion expansion
     open_expansion(&expansion, proof)
     while width <= budgets.last_width and gather_core(proof, &expansion.core, menus, moves):
@@ -149,6 +151,8 @@ cdef void run_rounds(Proof* proof) noexcept nogil:
             return
         if budgets.divisors:
             round_to_divisors(proof)
+        if may_cut and not is_over(proof):
+            may_cut = cut_by_count(proof)
         if is_over(proof):
             return
         menus, moves = min(GROWTH * menus, options), min(GROWTH * moves, options)

@@ -22,6 +22,9 @@ cdef extern from "menus.h" nogil:
         Weight run
 
 
+cdef Index find_runs(
+    Context* context, const Index* group_of, Index n, Index* starts
+) noexcept nogil
 cdef void choose_key_width(Context* context, Menus* menus) noexcept nogil
 cdef bint pick_best(
     Context* context,

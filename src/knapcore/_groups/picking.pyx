@@ -1,6 +1,6 @@
-"""Runs the pass of picking.h on the vector path that the kernel chose."""
+"""Runs the passes of picking.h and scanning.h on the vector path that the kernel chose."""
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from knapcore._kernel.context cimport ITEMS_PER_PAUSE, spend
 from knapcore._kernel.types cimport highest_bit
@@ -19,11 +19,40 @@ cdef extern from "picking.h" nogil:
     PickPass narrow_pass(bint vectors)
 
 
+cdef extern from "scanning.h" nogil:
+    uint64_t bit_changes_plain(const int64_t* numbers, Index n)
+    uint64_t bit_changes_avx2(const int64_t* numbers, Index n)
+    Index list_runs_plain(const Index* labels, Index first, Index last, Index* starts)
+    Index list_runs_avx2(const Index* labels, Index first, Index last, Index* starts)
+
+
 cdef enum:
     NARROW_BITS = 29  # so that the difference of two numbers fits in int32
     MENUS_PER_PAUSE = 1024
 
-cdef PickPass pick_narrow = narrow_pass(PATH in ("avx2", "avx512"))
+cdef bint USES_AVX2 = PATH in ("avx2", "avx512")
+cdef PickPass pick_narrow = narrow_pass(USES_AVX2)
+
+
+cdef Index find_runs(
+    Context* context, const Index* group_of, Index n, Index* starts
+) noexcept nogil:
+    """Cuts n > 0 items wherever the group changes, and round each one that is in no group.
+
+    Gives the number of runs, or -1 if the search must halt.
+    """
+    cdef Index first, last = 1, runs = 1
+    starts[0] = 0
+    while last < n:
+        first, last = last, min(last + ITEMS_PER_PAUSE, n)
+        if USES_AVX2:
+            runs += list_runs_avx2(group_of, first, last, starts + runs)
+        else:
+            runs += list_runs_plain(group_of, first, last, starts + runs)
+        if spend(context, (last - first) // 8):
+            return -1
+    starts[runs] = n
+    return runs
 
 
 cdef void choose_key_width(Context* context, Menus* menus) noexcept nogil:
@@ -44,12 +73,14 @@ cdef void choose_key_width(Context* context, Menus* menus) noexcept nogil:
 
 cdef int magnitude_bits(Context* context, const Value* numbers, Index n) noexcept nogil:
     """The least b for which all numbers lie from -2^b up to 2^b."""
-    cdef uint64_t changes = 1  # has a bit wherever a number's bit differs from the one below
-    cdef Index i, first, last = 0
+    cdef uint64_t changes = 1
+    cdef Index first, last = 0
     while last < n:
         first, last = last, min(last + ITEMS_PER_PAUSE, n)
-        for i in range(first, last):
-            changes |= <uint64_t>numbers[i] ^ (<uint64_t>numbers[i] << 1)
+        if USES_AVX2:
+            changes |= bit_changes_avx2(numbers + first, last - first)
+        else:
+            changes |= bit_changes_plain(numbers + first, last - first)
         if spend(context, (last - first) // 16):
             return 63
     return highest_bit(changes)

@@ -12,18 +12,18 @@ from knapcore._groups.picking cimport loss_of, pick_best, value_of, weight_of
 from knapcore._kernel.context cimport need, pause_at, spend
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport sort
-from knapcore._kernel.types cimport Item, wide_less, widen
+from knapcore._kernel.types cimport Item, cross, wide_less, widen
 
 cdef enum:
     MOST_CHORDS = 15  # in the sample that gives a trial slope
     SAMPLED_TRIALS = 4  # a sample's slope need not decide any menu, so only so many are tried
     SAMPLE_SHARE = 16
     LARGEST_SAMPLE = 4096
+    FEW_MENUS = 6  # so few are likely to have the break slope among their chords
 
 
 ctypedef struct Side:
     Index option
-    Value value
     Weight weight
 
 
@@ -36,10 +36,14 @@ ctypedef struct Bisection:
     Context* context
     const Menus* menus
     Index sample_from
-    Index size  # of the next three arrays, which hold the undecided menus
+    Index size  # of the next four arrays, which hold the undecided menus
     Index* which
     Bracket* brackets
-    Index* picks
+    Index* picks  # the best options at the trial slope; where ties are minded, the lighter ones
+    Index* heavier_picks
+    # Only a trial that looks for ties can recognise the break slope, but it costs more. Before
+    # the first such trial each side is the pick at some slope, so later picks lie between them.
+    bint minds_ties
     Weight room  # what the capacity leaves beside the light options; 0 <= room < span
     Weight span  # what the heavy options weigh more
     Index* choice  # receives the decided options, unless it is NULL
@@ -68,11 +72,14 @@ cdef Relaxed relax_menus(
 
 
 cdef bint open_bisection(Bisection* bisection, Index size) noexcept nogil:
-    bisection.size, bisection.streak = size, 0
+    bisection.size, bisection.streak, bisection.minds_ties = size, 0, False
     bisection.which = <Index*>need(bisection.context, size * sizeof(Index))
-    bisection.picks = <Index*>need(bisection.context, size * sizeof(Index))
+    bisection.picks = <Index*>need(bisection.context, 2 * size * sizeof(Index))
     bisection.brackets = <Bracket*>need(bisection.context, size * sizeof(Bracket))
-    return bisection.which != NULL and bisection.picks != NULL and bisection.brackets != NULL
+    if bisection.which == NULL or bisection.picks == NULL or bisection.brackets == NULL:
+        return False
+    bisection.heavier_picks = bisection.picks + size
+    return True
 
 
 cdef Relaxed run(Bisection* bisection, Weight capacity, Base* base) noexcept nogil:
@@ -85,12 +92,12 @@ cdef Relaxed run(Bisection* bisection, Weight capacity, Base* base) noexcept nog
         return ALL_FIT
     if not find_slope(bisection, &base.slope):
         return HALTED
-    fill_with_ties(bisection, base.slope)
+    fill_with_ties(bisection)
     return BINDS
 
 
 cdef inline Side side_of(const Menus* menus, Index option) noexcept nogil:
-    return Side(option, value_of(menus, option), weight_of(menus, option))
+    return Side(option, weight_of(menus, option))
 
 
 cdef bint bracket_all(Bisection* bisection, Weight capacity) noexcept nogil:
@@ -122,105 +129,103 @@ cdef bint bracket_all(Bisection* bisection, Weight capacity) noexcept nogil:
 
 
 cdef bint find_slope(Bisection* bisection, Slope* slope) noexcept nogil:
-    """Ends with the break slope, and its picks in `picks`. False if the search must halt."""
-    cdef Index trials = 0
-    cdef Weight least, most
+    """Ends with the break slope and the picks there. False if the search must halt."""
+    cdef Index size, trials = 0
+    cdef bint too_heavy
     while True:
-        if trials < SAMPLED_TRIALS and bisection.size >= bisection.sample_from:
+        size = bisection.size
+        if trials < SAMPLED_TRIALS and size >= bisection.sample_from:
             if not slope_of_sample(bisection, slope):
                 return False
         else:
             slope[0] = slope_of_chords(bisection)
         trials += 1
-        if not try_slope(bisection, slope[0], &least, &most):
+        if spend(bisection.context, size) or not pick_best(
+            bisection.context, bisection.menus, bisection.which, size, slope[0], NULL,
+            bisection.picks,
+        ):
             return False
-        if least <= bisection.room < most:
+        if bisection.minds_ties or size <= FEW_MENUS:
+            bisection.minds_ties = True
+            split_ties(bisection, slope[0])
+        too_heavy = added_weight(bisection, bisection.picks) > bisection.room
+        if too_heavy or not bisection.minds_ties:
+            narrow(bisection, bisection.picks, too_heavy)
+        elif added_weight(bisection, bisection.heavier_picks) > bisection.room:
             return True
-        narrow(bisection, slope[0], least > bisection.room)
+        else:
+            narrow(bisection, bisection.heavier_picks, False)
+        bisection.minds_ties |= bisection.size == size
 
 
-cdef inline bint ties(Slope slope, const Side* side, const Side* best) noexcept nogil:
-    return not wide_less(
-        widen(0), loss_of(slope, side.value - best.value, side.weight - best.weight)
+cdef inline Index if_tied(const Menus* menus, Slope slope, Side side, Index pick) noexcept nogil:
+    """The side's option if it scores as high as the pick, and otherwise the pick."""
+    cdef Value value = value_of(menus, side.option) - value_of(menus, pick)
+    cdef Index loses = wide_less(
+        widen(0), loss_of(slope, value, side.weight - weight_of(menus, pick))
     )
+    return side.option + loses * (pick - side.option)
 
 
-cdef inline const Side* lightest_best(
-    const Bracket* bracket, const Side* pick, Slope slope
-) noexcept nogil:
-    """The light option if it scores as high as the pick, which it does if the pick is lighter."""
-    return &bracket.light if ties(slope, &bracket.light, pick) else pick
-
-
-cdef inline const Side* heaviest_best(
-    const Bracket* bracket, const Side* pick, Slope slope
-) noexcept nogil:
-    return &bracket.heavy if ties(slope, &bracket.heavy, pick) else pick
-
-
-cdef bint try_slope(Bisection* bisection, Slope slope, Weight* least, Weight* most) noexcept nogil:
-    """What the best options at the slope weigh beyond the light ones, with ties to either side."""
+cdef void split_ties(Bisection* bisection, Slope slope) noexcept nogil:
+    """Prefers each side to the pick where they tie. Both results lie within the bracket."""
+    cdef Menus menus = bisection.menus[0]
+    cdef Index i, lighter, heavier
     cdef const Bracket* bracket
-    cdef Weight lighter = 0, heavier = 0
-    cdef Side pick
-    cdef Index i
-    if not pick_best(
-        bisection.context, bisection.menus, bisection.which, bisection.size, slope, NULL,
-        bisection.picks,
-    ):
-        return False
     for i in range(bisection.size):
         bracket = &bisection.brackets[i]
-        pick = side_of(bisection.menus, bisection.picks[i])
-        lighter += lightest_best(bracket, &pick, slope).weight - bracket.light.weight
-        heavier += heaviest_best(bracket, &pick, slope).weight - bracket.light.weight
-    least[0], most[0] = lighter, heavier
-    return not spend(bisection.context, 2 * bisection.size)
+        lighter = if_tied(&menus, slope, bracket.light, bisection.picks[i])
+        heavier = if_tied(&menus, slope, bracket.heavy, bisection.picks[i])
+        # A pick beyond one side ties with that side, which then stands in for it.
+        if weight_of(&menus, lighter) > bracket.heavy.weight:
+            lighter = heavier
+        if weight_of(&menus, heavier) < bracket.light.weight:
+            heavier = lighter
+        bisection.picks[i], bisection.heavier_picks[i] = lighter, heavier
 
 
-cdef void narrow(Bisection* bisection, Slope slope, bint too_heavy) noexcept nogil:
-    """Replaces one side of each bracket by the best option at the slope."""
-    cdef Bracket bracket
-    cdef Side pick
+cdef inline Weight added_weight(const Bisection* bisection, const Index* picks) noexcept nogil:
+    """What the picks weigh beyond the light options."""
+    cdef Weight added = 0
+    cdef Index i
+    for i in range(bisection.size):
+        added += weight_of(bisection.menus, picks[i]) - bisection.brackets[i].light.weight
+    return added
+
+
+cdef void narrow(Bisection* bisection, const Index* picks, bint too_heavy) noexcept nogil:
+    """Replaces one side of each bracket by the pick."""
+    cdef Menus menus = bisection.menus[0]
+    cdef Index* which = bisection.which
+    cdef Index* choice = bisection.choice
+    cdef Bracket* brackets = bisection.brackets
+    cdef Side light, heavy
     cdef Index i, size = 0
     cdef Weight span = 0, room = bisection.room
     for i in range(bisection.size):
-        bracket = bisection.brackets[i]
-        pick = side_of(bisection.menus, bisection.picks[i])
         if too_heavy:
-            bracket.heavy = pick = lightest_best(&bracket, &pick, slope)[0]
+            light, heavy = brackets[i].light, side_of(&menus, picks[i])
         else:
-            pick = heaviest_best(&bracket, &pick, slope)[0]
-            room -= pick.weight - bracket.light.weight
-            bracket.light = pick
-        if bisection.choice != NULL:
-            bisection.choice[bisection.which[i]] = pick.option
-        span += bracket.heavy.weight - bracket.light.weight
-        bisection.which[size], bisection.brackets[size] = bisection.which[i], bracket
-        size += bracket.heavy.weight > bracket.light.weight
+            light, heavy = side_of(&menus, picks[i]), brackets[i].heavy
+            room -= light.weight - brackets[i].light.weight
+        if choice != NULL:
+            choice[which[i]] = picks[i]
+        span += heavy.weight - light.weight
+        which[size], brackets[size].light, brackets[size].heavy = which[i], light, heavy
+        size += heavy.weight > light.weight
     bisection.size, bisection.room, bisection.span = size, room, span
     bisection.streak = min(bisection.streak, 0) - 1 if too_heavy else max(bisection.streak, 0) + 1
 
 
-cdef void fill_with_ties(Bisection* bisection, Slope slope) noexcept nogil:
+cdef void fill_with_ties(Bisection* bisection) noexcept nogil:
     """Of the best options at the break slope, takes the heavier ones while they fit."""
-    cdef const Side* light
-    cdef const Side* heavy
-    cdef Side pick
-    cdef Weight room = bisection.room
-    cdef Index i
+    cdef Weight step, room = bisection.room - added_weight(bisection, bisection.picks)
+    cdef Index i, lighter, heavier
     for i in range(bisection.size):
-        pick = side_of(bisection.menus, bisection.picks[i])
-        light = lightest_best(&bisection.brackets[i], &pick, slope)
-        room -= light.weight - bisection.brackets[i].light.weight
-    for i in range(bisection.size):
-        pick = side_of(bisection.menus, bisection.picks[i])
-        light = lightest_best(&bisection.brackets[i], &pick, slope)
-        heavy = heaviest_best(&bisection.brackets[i], &pick, slope)
-        if heavy.weight - light.weight > room:
-            heavy = light
-        room -= heavy.weight - light.weight
-        bisection.choice[bisection.which[i]] = heavy.option
+        lighter, heavier = bisection.picks[i], bisection.heavier_picks[i]
+        step = weight_of(bisection.menus, heavier) - weight_of(bisection.menus, lighter)
+        bisection.choice[bisection.which[i]] = heavier if step <= room else lighter
+        room -= step if step <= room else 0
 
 
 cdef double aim(const Bisection* bisection, Index sample_size) noexcept nogil:
@@ -247,11 +252,16 @@ cdef Slope slope_of_chords(Bisection* bisection) noexcept nogil:
     cdef double left = 0
     for i in range(size):
         bracket = &bisection.brackets[i * stride]
-        chords[i].value = bracket.heavy.value - bracket.light.value
+        chords[i].value = value_of(bisection.menus, bracket.heavy.option)
+        chords[i].value -= value_of(bisection.menus, bracket.light.option)
         chords[i].weight = bracket.heavy.weight - bracket.light.weight
         chords[i].position = i
         left += chords[i].weight
     sort(bisection.context, chords, 0, size)
+    bisection.minds_ties |= not wide_less(
+        widen(0),
+        cross(chords[0].value, chords[0].weight, chords[size - 1].value, chords[size - 1].weight),
+    )
     left = bisection.room if size == bisection.size else left * aim(bisection, size)
     i = 0
     while i < size - 1 and left >= chords[i].weight:
@@ -279,5 +289,6 @@ cdef bint slope_of_sample(Bisection* bisection, Slope* slope) noexcept nogil:
         sample.room = min(sample.room, sample.span - 1)
         sample.sample_from = max(bisection.sample_from, SAMPLE_SHARE)
         found = find_slope(&sample, slope)
+        bisection.minds_ties |= 2 * sample.size > size
     release(&bisection.context.memory, before)
     return found
