@@ -4,12 +4,21 @@ import pytest
 
 from groups_cases import middling_case, optimum_by_table, solve, tiny_case
 
+NEVER = 2**60
 NARROW = {"first_menus": 1, "first_moves": 1, "first_width": 1, "first_links": 0, "sample_from": 2}
+BARE = {
+    **dict.fromkeys(["twins_from", "filling_from", "caps_from"], NEVER),
+    **dict.fromkeys(["beam_after", "branch_after"], NEVER),
+    **dict.fromkeys(["second_list", "single_moves", "divisors", "count_cut"], False),
+}
 BUDGETS = {
     "usual": {},
-    "narrow": {**NARROW, "twins_from": 0},
-    "two lists": {"first_menus": 99, "first_moves": 99, "first_width": 3, "single_moves": False},
-    "one list": {**NARROW, "second_list": False, "single_moves": False, "filling": False},
+    "one list": {**BARE, **NARROW},
+    "two lists": {**BARE, "first_moves": 99, "first_width": 3, "second_list": True},
+    "twins and caps": {**NARROW, "twins_from": 0, "caps_from": 0},
+    "beams": {**BARE, **NARROW, "beam_after": 0, "twins_from": 0},
+    "branches": {**NARROW, "branch_after": 0, "beam_after": NEVER},
+    "joins": {**BARE, "first_menus": 99, "first_moves": 99, "first_width": 2, "filling_from": 0},
 }
 
 

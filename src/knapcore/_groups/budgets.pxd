@@ -12,9 +12,14 @@ ctypedef struct GroupBudgets:
     Index first_width  # states in the first round's lists
     Index last_width  # and in the last round's
     Index first_links  # that a list records before it first drops the unused ones
-    Index twins_from  # the number of menus from which a core is searched for equal ones
+    Index twins_from  # the number of stages from which a core is searched for equal ones
+    Index spread_menus  # in the first core that is spread over all losses, or 0 for none
+    Index filling_from  # the width of the round that brings in the tree of joins
+    Index caps_from  # and of the round that brings in the capped searches
+    # The work that a round's core must take, for each option of the candidates, to bring in
+    Index beam_after  # the beam,
+    Index branch_after  # and a try at branching.
     bint second_list
     bint single_moves
     bint divisors
     bint count_cut
-    bint filling

@@ -3,6 +3,7 @@
 from knapcore._groups.core cimport Core
 from knapcore._groups.pile cimport Buffer, State
 from knapcore._groups.proof cimport Proof
+from knapcore._kernel.ordering cimport Keyed
 from knapcore._kernel.types cimport Index
 
 
@@ -22,10 +23,12 @@ ctypedef struct Edges:
 
 ctypedef struct Completion:
     Edges directions[2]
+    # The stages that the states at hand have had, and whose edges they cannot use.
+    Index first_stage, end_stage
 
 
 cdef bint list_edges(Proof* proof, const Core* core, Completion* completion) noexcept nogil
 cdef void restore_edges(Completion* completion) noexcept nogil
 cdef void mark_hopeless(
-    Proof* proof, Completion* completion, Index first_stage, Index end_stage, State* states, Index n
+    Proof* proof, Completion* completion, State* states, Index n, Keyed* prospects
 ) noexcept nogil

@@ -86,9 +86,13 @@ cdef void restore_edges(Completion* completion) noexcept nogil:
 
 
 cdef void mark_hopeless(
-    Proof* proof, Completion* completion, Index first_stage, Index end_stage, State* states, Index n
+    Proof* proof, Completion* completion, State* states, Index n, Keyed* prospects
 ) noexcept nogil:
-    """Sets the loss to INT64_MAX in each state that the other stages cannot make of interest."""
+    """Sets the loss to INT64_MAX in each state that the other stages cannot make of interest.
+
+    Unless `prospects` is NULL, entry i gets the position i and a key that rises with the least
+    that state i can lose in the end.
+    """
     cdef Index middle, fitting = 0, end = n
     while fitting < end:
         middle = (fitting + end) // 2
@@ -96,38 +100,37 @@ cdef void mark_hopeless(
             fitting = middle + 1
         else:
             end = middle
-    walk(
-        proof, &completion.directions[SHEDDING], first_stage, end_stage, states, fitting, n, 1
-    )
-    walk(
-        proof, &completion.directions[GAINING], first_stage, end_stage, states, fitting - 1, -1, -1
-    )
+    walk(proof, completion, SHEDDING, states, fitting, n, prospects)
+    walk(proof, completion, GAINING, states, fitting - 1, -1, prospects)
 
 
 cdef inline void walk(
     Proof* proof,
-    Edges* edges,
-    Index first_stage,
-    Index end_stage,
+    Completion* completion,
+    Index direction,
     State* states,
     Index start,
     Index stop,
-    Index step,
+    Keyed* prospects,
 ) noexcept nogil:
     """Goes along the edges and the states together, away from the capacity."""
+    cdef const Edges* edges = &completion.directions[direction]
+    cdef Index step = 1 if direction == SHEDDING else -1
     cdef const Item* items = <Item*>edges.items.start
     cdef Index* chain = <Index*>edges.chain.start
     cdef Index at, entry = 0, walked = 0, i = start
     cdef Item edge = Item(0, 0, 0, 0)
     cdef Weight distance, reached = 0  # the distance at the end of `edge`
-    cdef int64_t spare = proof.allowance  # what is left of the allowance there
+    # What is left of the allowance there. The loss of unused room is no whole number after a
+    # shift, so it may use the fraction that the shift took from the allowance.
+    cdef int64_t spare = proof.allowance + (proof.shift > 0)
     cdef bint hopeless
     while i != stop and not pause_at(proof.context, i):
         distance = (states[i].weight - proof.room) * step
         while distance > reached and spare >= 0 and chain[entry] < edges.size:
             at = chain[entry]
             walked += 1
-            if first_stage <= items[at].position < end_stage:
+            if completion.first_stage <= items[at].position < completion.end_stage:
                 chain[entry] = chain[at + 1]
             else:
                 edge, entry = items[at], at + 1
@@ -138,6 +141,12 @@ cdef inline void walk(
             wide_product(distance - reached, edge.value),
             wide_product(states[i].loss - spare, edge.weight),
         )
+        if prospects != NULL:
+            prospects[i] = Keyed(INT64_MAX, i)
+            if not hopeless:
+                prospects[i].key = states[i].loss - spare + <int64_t>(
+                    <double>(reached - distance) * edge.value / max(edge.weight, 1)
+                )
         states[i].loss = INT64_MAX if hopeless else states[i].loss
         i += step
     spend(proof.context, walked + (stop - start) * step)

@@ -2,8 +2,10 @@
 
 from libc.stdint cimport int64_t
 
-from knapcore._groups.pile cimport Buffer
-from knapcore._groups.proof cimport Change, Proof
+from knapcore._groups.picking cimport Change
+from knapcore._groups.pile cimport Buffer, reserve
+from knapcore._groups.proof cimport Proof
+from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Index, Value, Weight
 
 
@@ -32,7 +34,11 @@ ctypedef struct Core:
 
 
 cdef bint price_menus(Proof* proof) noexcept nogil
+cdef void drop_candidates(Proof* proof) noexcept nogil
+cdef Index count_candidates(Proof* proof) noexcept nogil
+cdef void sample_candidates(Proof* proof, Index size) noexcept nogil
 cdef bint gather_core(Proof* proof, Core* core, Index menus, Index moves) noexcept nogil
+cdef bint put_largest_first(Proof* proof, Core* core) noexcept nogil
 cdef void link_stages(Core* core) noexcept nogil
 
 
@@ -46,3 +52,8 @@ cdef inline Move* moves_of(const Core* core) noexcept nogil:
 
 cdef inline Change* changes_of(const Core* core) noexcept nogil:
     return <Change*>core.changes.start
+
+
+cdef inline bint reserve_changes(Context* context, Core* core, Index more) noexcept nogil:
+    cdef int64_t used = core.change_count * sizeof(Change)
+    return reserve(context, &core.changes, used + more * sizeof(Change), used)

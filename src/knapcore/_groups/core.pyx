@@ -5,7 +5,7 @@ from libc.string cimport memset
 
 from knapcore._groups.picking cimport Menus, option_at, option_count, pick_best, value_of, weight_of
 from knapcore._groups.pile cimport reserve
-from knapcore._groups.proof cimport LOSS_BITS, shifted_loss
+from knapcore._groups.proof cimport LOSS_BITS, change_loss
 from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.ordering cimport Keyed, select, sort
 
@@ -27,6 +27,8 @@ cdef bint price_menus(Proof* proof) noexcept nogil:
     if proof.candidates == NULL or proof.in_use == NULL:
         return False
     memset(proof.in_use, 0, menus.count)
+    for i in range(proof.base.pin_count):
+        proof.in_use[proof.base.pins[i].menu] = True
     proof.candidate_count, ties[0], ties[1] = 0, -2 * menus.count - 2, -2 * menus.count - 1
     while done < menus.count:
         size = min(menus.count - done, PRICED_AT_ONCE)
@@ -49,12 +51,13 @@ cdef inline void add_candidate(Proof* proof, Index menu, Index second, Index* ti
     cdef Index chosen = proof.base.choice[menu]
     cdef Weight weight = weight_of(proof.menus, second) - weight_of(proof.menus, chosen)
     cdef Value value = value_of(proof.menus, second) - value_of(proof.menus, chosen)
-    cdef int64_t key = shifted_loss(proof, value, weight)
+    cdef int64_t key = change_loss(proof, value, weight)
+    cdef bint may_change = (second != chosen) & (proof.in_use[menu] == 0)
     if key == 0:
         key = ties[weight < 0]
         ties[weight < 0] += 2
     proof.candidates[proof.candidate_count] = Keyed(key, menu)
-    proof.candidate_count += (key <= proof.allowance) & (second != chosen)
+    proof.candidate_count += (key <= proof.allowance) & may_change
 
 
 cdef void drop_candidates(Proof* proof) noexcept nogil:
@@ -67,6 +70,23 @@ cdef void drop_candidates(Proof* proof) noexcept nogil:
     proof.candidate_count = size
 
 
+cdef Index count_candidates(Proof* proof) noexcept nogil:
+    """The number of those within the allowance, which a cap may have lowered."""
+    cdef Index i, count = 0
+    for i in range(proof.candidate_count):
+        count += proof.candidates[i].key <= proof.allowance
+    spend(proof.context, proof.candidate_count)
+    return count
+
+
+cdef void sample_candidates(Proof* proof, Index size) noexcept nogil:
+    """Brings evenly spaced candidates to the front."""
+    cdef Keyed* candidates = proof.candidates
+    cdef Index i, stride = proof.candidate_count // size
+    for i in range(size):
+        candidates[i], candidates[i * stride] = candidates[i * stride], candidates[i]
+
+
 cdef bint gather_core(Proof* proof, Core* core, Index menus, Index moves) noexcept nogil:
     """Makes a stage of each of the first `menus` candidates, with up to `moves` moves.
 
@@ -76,11 +96,11 @@ cdef bint gather_core(Proof* proof, Core* core, Index menus, Index moves) noexce
     cdef Index i
     core.stage_count = core.move_count = core.change_count = 0
     core.least_loss_outside = NEVER
-    drop_candidates(proof)
     if menus < proof.candidate_count:
         select(proof.context, proof.candidates, 0, menus + 1, proof.candidate_count)
         sort(proof.context, proof.candidates, 0, menus + 1)
-        limit = core.least_loss_outside = max(proof.candidates[menus].key, 0)
+        core.least_loss_outside = max(proof.candidates[menus].key, 0)
+        limit = min(limit, core.least_loss_outside)
     else:
         menus = proof.candidate_count
         sort(proof.context, proof.candidates, 0, menus)
@@ -131,7 +151,7 @@ cdef Index list_changes(Proof* proof, Core* core, Index menu, int64_t limit) noe
     for place in range(n):
         option = option_at(menus, menu, place)
         value, weight = value_of(menus, option) - base_value, weight_of(menus, option) - base_weight
-        loss = shifted_loss(proof, value, weight)
+        loss = change_loss(proof, value, weight)
         useful = weight != 0 if proof.two_sided else (weight < 0) | (value > 0)
         ranking[size] = Keyed(loss, option)
         size += useful & (loss <= limit)
@@ -149,9 +169,7 @@ cdef bint add_moves(Proof* proof, Core* core, Index menu, Index size) noexcept n
     cdef Move move
     if not (
         reserve(proof.context, &core.moves, (first + size) * sizeof(Move), first * sizeof(Move))
-        and reserve(
-            proof.context, &core.changes, (first + size) * sizeof(Change), first * sizeof(Change)
-        )
+        and reserve_changes(proof.context, core, size)
     ):
         return False
     moves = moves_of(core)
@@ -167,13 +185,39 @@ cdef bint add_moves(Proof* proof, Core* core, Index menu, Index size) noexcept n
             end -= 1
         elif end > first and move.value <= moves[end - 1].value and not proof.two_sided:
             continue
-        move.loss = shifted_loss(proof, move.value, move.weight)
+        move.loss = change_loss(proof, move.value, move.weight)
         move.first_change, move.change_count = end, 1
         moves[end], changes_of(core)[end] = move, Change(menu, option)
         end += 1
     stages_of(core)[core.stage_count] = Stage(first, end - first, 0, 0)
     core.stage_count += 1
     core.move_count = core.change_count = end
+    return True
+
+
+cdef bint put_largest_first(Proof* proof, Core* core) noexcept nogil:
+    """Orders the stages by the most weight that they can move. False if the search must halt."""
+    cdef Index i, n = core.stage_count
+    cdef const Move* moves
+    cdef Stage* stages
+    cdef Keyed* ranking
+    if not (
+        reserve(proof.context, &core.ranking, n * sizeof(Keyed), 0)
+        and reserve(proof.context, &core.stages, 2 * n * sizeof(Stage), n * sizeof(Stage))
+    ):
+        return False
+    stages, ranking = stages_of(core), <Keyed*>core.ranking.start
+    for i in range(n):
+        stages[n + i], moves = stages[i], moves_of(core) + stages[i].first_move
+        ranking[i] = Keyed(min(moves[0].weight, -moves[stages[i].move_count - 1].weight), n + i)
+        if spend(proof.context, 1):
+            return False
+    sort(proof.context, ranking, 0, n)
+    for i in range(n):
+        stages[i] = stages[ranking[i].position]
+        if spend(proof.context, 1):
+            return False
+    link_stages(core)
     return True
 
 

@@ -13,10 +13,10 @@ from libc.stdint cimport int64_t
 
 from knapcore._groups.picking cimport Menus, choose_key_width, value_of, weight_of
 from knapcore._groups.proof cimport bound_value
-from knapcore._groups.slope cimport HALTED, NONE_FIT, Base, Relaxed, relax_menus
+from knapcore._groups.slope cimport HALTED, NONE_FIT, Base, Relaxed, relax_menus, relaxed_value
 from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.memory cimport Mark, mark, release
-from knapcore._kernel.types cimport Index, Value, Weight, wide_product, wide_quotient
+from knapcore._kernel.types cimport Index, Value, Weight
 
 cdef enum:
     SAMPLED_STEPS = 12
@@ -135,13 +135,12 @@ cdef bint bound_of(Proof* proof, Menus* menus, Weight capacity, Value* bound) no
     """The relaxation's value, rounded down. False if the search must halt or nothing fits."""
     cdef Base base
     cdef Relaxed relaxed = HALTED
+    base.pin_count = 0
     base.choice = <Index*>need(proof.context, menus.count * sizeof(Index))
     choose_key_width(proof.context, menus)
     if proof.context.halt == RUNNING:
         relaxed = relax_menus(proof.context, menus, capacity, proof.budgets.sample_from, &base)
     if relaxed == HALTED or relaxed == NONE_FIT:
         return False
-    bound[0] = base.value + wide_quotient(
-        wide_product(base.slope.rise, capacity - base.weight), base.slope.run
-    )
+    bound[0] = relaxed_value(&base, capacity)
     return True

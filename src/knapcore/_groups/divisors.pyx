@@ -1,7 +1,7 @@
 """Tightens the room and the value of interest by what divides every change that is left."""
 
 from knapcore._groups.picking cimport Menus, option_at, option_count, value_of, weight_of
-from knapcore._groups.proof cimport bound_by_loss, bound_value, shifted_loss, update_allowance
+from knapcore._groups.proof cimport bound_by_loss, bound_value, change_loss, update_allowance
 from knapcore._kernel.context cimport pause_at, spend
 from knapcore._kernel.types cimport Index, Value, Weight
 
@@ -18,7 +18,7 @@ cdef void round_to_divisors(Proof* proof) noexcept nogil:
             option = option_at(menus, menu, place)
             value = value_of(menus, option) - value_of(menus, chosen)
             weight = weight_of(menus, option) - weight_of(menus, chosen)
-            if shifted_loss(proof, value, weight) <= proof.allowance:
+            if change_loss(proof, value, weight) <= proof.allowance:
                 value_unit = common_divisor(value_unit, value)
                 weight_unit = common_divisor(weight_unit, weight)
             if (value_unit == 1 and weight_unit == 1) or pause_at(proof.context, place):

@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from knapcore._groups.completion cimport list_edges, mark_hopeless, restore_edges
 from knapcore._groups.core cimport Move, Stage, changes_of, moves_of, stages_of
-from knapcore._groups.picking cimport Menus, option_at, option_count, value_of, weight_of
+from knapcore._groups.picking cimport Change, Menus, option_at, option_count, value_of, weight_of
 from knapcore._groups.pile cimport (
     State,
     merge_runs,
@@ -19,18 +19,20 @@ from knapcore._groups.pile cimport (
     open_pile,
     pile_size,
     push_run,
+    reserve,
 )
-from knapcore._groups.proof cimport Change, accept_changes, is_over
+from knapcore._groups.proof cimport accept_changes, is_over
 from knapcore._groups.states cimport (
     add_changes,
     best_partner,
     index_list,
-    open_changes,
     open_list,
+    reserve_incumbent,
     states_of,
     store_states,
 )
 from knapcore._kernel.context cimport pause_at, spend
+from knapcore._kernel.ordering cimport Keyed, select
 from knapcore._kernel.types cimport Value
 
 cdef enum:
@@ -50,9 +52,7 @@ cdef bint search_core(Expansion* expansion, Index width) noexcept nogil:
     cdef Proof* proof = expansion.proof
     cdef StateList* first = &expansion.first
     cdef int64_t patience
-    if not list_edges(proof, &expansion.core, &expansion.completion):
-        return False
-    if not open_list(proof, first, 0):
+    if not open_search(expansion, False):
         return False
     if expand(expansion, first, width, INT64_MAX):
         return True
@@ -65,6 +65,24 @@ cdef bint search_core(Expansion* expansion, Index width) noexcept nogil:
     patience = proof.context.work + SECOND_WORK_PER_STATE * width
     return open_list(proof, &expansion.second, first.end_stage) and expand(
         expansion, &expansion.second, width, patience
+    )
+
+
+cdef bint search_beam(Expansion* expansion, Index width) noexcept nogil:
+    """Goes through all stages with one list. That is a proof if it never had to trim the list."""
+    return (
+        open_search(expansion, True)
+        and expand(expansion, &expansion.first, width, INT64_MAX)
+        and not expansion.has_trimmed
+    )
+
+
+cdef bint open_search(Expansion* expansion, bint is_beam) noexcept nogil:
+    expansion.is_beam, expansion.has_trimmed = is_beam, False
+    return (
+        reserve_incumbent(expansion.proof, &expansion.core)
+        and list_edges(expansion.proof, &expansion.core, &expansion.completion)
+        and open_list(expansion.proof, &expansion.first, 0)
     )
 
 
@@ -104,14 +122,37 @@ cdef bint add_stage(Expansion* expansion, StateList* states, Index width) noexce
         size = make_move(expansion, states, move, partner_loss, run)
         try_states(expansion, states, run, size)
         size = keep_within(proof, run, run, size, still_to_lose)
-        if is_over(proof) or not push_run(pile, size) or pile_size(pile) > 4 * width:
+        if is_over(proof) or not push_run(pile, size):
             return False
-    if not merge_runs(pile) or pile_size(pile) > 2 * width:
+        if pile_size(pile) > 4 * width and not expansion.is_beam:
+            return False
+    if not merge_runs(pile) or (pile_size(pile) > 2 * width and not expansion.is_beam):
         return False
     states.end_stage += 1
-    run, size = <State*>pile.states.start, pile_size(pile)
-    mark_hopeless(proof, &expansion.completion, states.first_stage, states.end_stage, run, size)
-    return store_states(proof, states, run, size, proof.allowance - still_to_lose)
+    return mark_pile(expansion, states, width) and store_states(
+        proof, states, <State*>pile.states.start, pile_size(pile), proof.allowance - still_to_lose
+    )
+
+
+cdef bint mark_pile(Expansion* expansion, const StateList* states, Index width) noexcept nogil:
+    """Marks the hopeless states, and in a beam all but the most promising."""
+    cdef Proof* proof = expansion.proof
+    cdef Completion* completion = &expansion.completion
+    cdef State* run = <State*>expansion.pile.states.start
+    cdef Index i, size = pile_size(&expansion.pile)
+    cdef Keyed* prospects = NULL
+    if expansion.is_beam and size > width:
+        if not reserve(proof.context, &expansion.prospects, size * sizeof(Keyed), 0):
+            return False
+        prospects = <Keyed*>expansion.prospects.start
+    completion.first_stage, completion.end_stage = states.first_stage, states.end_stage
+    mark_hopeless(proof, completion, run, size, prospects)
+    if prospects != NULL and not is_over(proof):
+        select(proof.context, prospects, 0, width, size)
+        for i in range(width, size):
+            expansion.has_trimmed |= prospects[i].key != INT64_MAX
+            run[prospects[i].position].loss = INT64_MAX
+    return not is_over(proof)
 
 
 cdef inline Index keep_within(
@@ -161,7 +202,8 @@ cdef void try_states(
         best = best_alone(proof, run, size)
     else:
         best = best_partner(proof, &expansion.first, run, size, &partner)
-    if best >= 0 and open_changes(proof, &expansion.core):
+    if best >= 0:
+        proof.change_count = 0
         add_changes(proof, &expansion.core, states, &run[best])
         if partner != NULL:
             add_changes(proof, &expansion.core, &expansion.first, partner)
@@ -220,7 +262,7 @@ cdef void try_menu(Expansion* expansion, Index menu) noexcept nogil:
             run[i].weight = weight_of(menus, option) - weight_of(menus, chosen)
             run[i].value = value_of(menus, option) - value_of(menus, chosen)
         best = best_partner(proof, &expansion.first, run, size, &partner)
-        if best >= 0 and open_changes(proof, &expansion.core):
+        if best >= 0:
             (<Change*>proof.changes.start)[0] = Change(menu, option_at(menus, menu, done + best))
             proof.change_count = 1
             add_changes(proof, &expansion.core, &expansion.first, partner)

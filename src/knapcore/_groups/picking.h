@@ -78,58 +78,100 @@ static void pick_narrow(const Menus *given, const int64_t *which, int64_t n, Slo
 #ifdef KNAPCORE_X86
 #define FOR_AVX2 ENABLE("avx2")
 
-enum { PICK_LANES = 4 };
+enum { PICK_LANES = 4, MENUS_PER_BLOCK = 64 };
+
+/* Four entries from place s on keep the last s lanes. */
+static const int64_t LAST_LANES[2 * PICK_LANES] = {0, 0, 0, 0, -1, -1, -1, -1};
+static const int64_t KEY_OF_NOTHING[2] = {0, KEY_ORIGIN};
+
+FOR_AVX2 static inline __m256i load_four(const int64_t *from) {
+    return _mm256_loadu_si256((const __m256i *)from);
+}
+
+FOR_AVX2 static inline __m256i higher_keys(__m256i a, __m256i b) {
+    return _mm256_castpd_si256(_mm256_max_pd(_mm256_castsi256_pd(a), _mm256_castsi256_pd(b)));
+}
 
 /* The keys of four options from `at` on. `bases` are their keys at a score of 0. */
-FOR_AVX2 static inline __m256i four_keys(const Menus *menus, int64_t at, Slope slope,
-                                         __m256i bases) {
-    __m256i values = _mm256_loadu_si256((const __m256i *)(menus->values + at));
-    __m256i weights = _mm256_loadu_si256((const __m256i *)(menus->weights + at));
-    __m256i scores = _mm256_sub_epi64(_mm256_mul_epi32(values, _mm256_set1_epi64x(slope.run)),
-                                      _mm256_mul_epi32(weights, _mm256_set1_epi64x(slope.rise)));
-    return _mm256_add_epi64(_mm256_sllv_epi64(scores, _mm256_set1_epi64x(menus->place_bits)), bases);
+FOR_AVX2 static inline __m256i four_keys(const Menus *menus, int64_t at, Slope slope, __m256i bases,
+                                         int bars, __m256i barred_base) {
+    __m256i gains = _mm256_mul_epi32(load_four(menus->values + at), _mm256_set1_epi64x(slope.run));
+    __m256i costs = _mm256_mul_epi32(load_four(menus->weights + at), _mm256_set1_epi64x(slope.rise));
+    __m256i keys = _mm256_add_epi64(
+        _mm256_sllv_epi64(_mm256_sub_epi64(gains, costs), _mm256_set1_epi64x(menus->place_bits)),
+        bases);
+    return bars ? _mm256_andnot_si256(_mm256_cmpeq_epi64(bases, barred_base), keys) : keys;
 }
 
-/* Goes backwards through a menu of at least four options. The last step overlaps the one before,
- * so that no remainder is left. */
-FOR_AVX2 static inline int64_t highest_key_avx2(const Menus *menus, int64_t first, int64_t end,
-                                                Slope slope, int bars, int64_t bar) {
-    const __m256i last_four = _mm256_set_epi64x(KEY_ORIGIN + 1, KEY_ORIGIN + 2, KEY_ORIGIN + 3,
-                                                KEY_ORIGIN + 4);
+/* Four keys, of which the highest is the menu's. It goes backwards through the menu, and its last
+ * step overlaps the one before, so that no remainder is left. */
+FOR_AVX2 static inline __m256i leading_keys(const Menus *menus, int64_t first, int64_t end,
+                                            Slope slope, int bars, int64_t bar) {
+    const __m256i last_four =
+        _mm256_set_epi64x(KEY_ORIGIN + 1, KEY_ORIGIN + 2, KEY_ORIGIN + 3, KEY_ORIGIN + 4);
     const __m256i barred_base = _mm256_set1_epi64x(KEY_ORIGIN + end - bar);
-    __m256i bases = _mm256_add_epi64(last_four, _mm256_set1_epi64x(end - first - PICK_LANES));
-    __m256i keys = four_keys(menus, first, slope, bases);
-    if (bars) keys = _mm256_andnot_si256(_mm256_cmpeq_epi64(bases, barred_base), keys);
-    __m256d best = _mm256_castsi256_pd(keys);
-    bases = last_four;
-    for (int64_t at = end - PICK_LANES; at > first; at -= PICK_LANES) {
-        keys = four_keys(menus, at, slope, bases);
-        if (bars) keys = _mm256_andnot_si256(_mm256_cmpeq_epi64(bases, barred_base), keys);
-        best = _mm256_max_pd(best, _mm256_castsi256_pd(keys));
+    int64_t at = end - PICK_LANES;
+    if (at < 0)
+        return _mm256_set1_epi64x(highest_key(menus, first, end, shifted_slope(menus, slope), bar));
+    __m256i bases = last_four, best = four_keys(menus, at, slope, bases, bars, barred_base);
+    if (at <= first) return _mm256_and_si256(best, load_four(LAST_LANES + (end - first)));
+    while ((at -= PICK_LANES) > first) {
         bases = _mm256_add_epi64(bases, _mm256_set1_epi64x(PICK_LANES));
+        best = higher_keys(best, four_keys(menus, at, slope, bases, bars, barred_base));
     }
-    __m128d half = _mm_max_pd(_mm256_castpd256_pd128(best), _mm256_extractf128_pd(best, 1));
-    return _mm_cvtsi128_si64(_mm_castpd_si128(_mm_max_sd(half, _mm_unpackhi_pd(half, half))));
+    bases = _mm256_add_epi64(last_four, _mm256_set1_epi64x(end - first - PICK_LANES));
+    return higher_keys(best, four_keys(menus, first, slope, bases, bars, barred_base));
 }
 
-FOR_AVX2 static inline int64_t pick_one_avx2(const Menus *menus, int64_t menu, Slope slope,
-                                             int bars, int64_t bar) {
-    int64_t first = menus->starts[menu], end = menus->starts[menu + 1];
-    int64_t key = end - first < PICK_LANES
-                      ? highest_key(menus, first, end, shifted_slope(menus, slope), bar)
-                      : highest_key_avx2(menus, first, end, slope, bars, bar);
-    return option_of_key(menus, menu, key, bar);
+/* Lane i receives the highest lane of keys[i]. */
+FOR_AVX2 static inline __m256i highest_of_each(const __m256i *keys) {
+    __m256i front = higher_keys(_mm256_unpacklo_epi64(keys[0], keys[1]),
+                                _mm256_unpackhi_epi64(keys[0], keys[1]));
+    __m256i back = higher_keys(_mm256_unpacklo_epi64(keys[2], keys[3]),
+                               _mm256_unpackhi_epi64(keys[2], keys[3]));
+    return higher_keys(_mm256_permute2x128_si256(front, back, 0x20),
+                       _mm256_permute2x128_si256(front, back, 0x31));
+}
+
+/* As a PickPass, for a multiple of four menus that fits in a block. */
+FOR_AVX2 static inline void pick_block(const Menus *menus, const int64_t *which, int64_t n,
+                                       Slope slope, int bars, const int64_t *barred,
+                                       int64_t *picks) {
+    const __m256i places = _mm256_set1_epi64x(((int64_t)1 << menus->place_bits) - 1);
+    const __m256i zero = _mm256_setzero_si256();
+    __m256i keys[MENUS_PER_BLOCK];
+    int64_t ends[MENUS_PER_BLOCK];
+    for (int64_t i = 0; i < n; i++) {
+        int64_t menu = which[i], bar = bars ? barred[i] : NONE_BARRED, end = menus->starts[menu + 1];
+        int may_skip = menus->optional[menu] & (bar != NOTHING);
+        keys[i] = higher_keys(leading_keys(menus, menus->starts[menu], end, slope, bars, bar),
+                              _mm256_set1_epi64x(KEY_OF_NOTHING[may_skip]));
+        ends[i] = end;
+    }
+    for (int64_t i = 0; i < n; i += PICK_LANES) {
+        __m256i best = highest_of_each(keys + i), distances = _mm256_and_si256(best, places);
+        __m256i options = _mm256_or_si256(_mm256_sub_epi64(load_four(ends + i), distances),
+                                          _mm256_cmpeq_epi64(distances, zero));
+        if (bars)
+            options =
+                _mm256_blendv_epi8(options, load_four(barred + i), _mm256_cmpeq_epi64(best, zero));
+        _mm256_storeu_si256((__m256i *)(picks + i), options);
+    }
 }
 
 FOR_AVX2 static void pick_avx2(const Menus *given, const int64_t *which, int64_t n, Slope slope,
                                const int64_t *barred, int64_t *picks) {
     const Menus menus = *given;
-    if (barred)
-        for (int64_t i = 0; i < n; i++)
-            picks[i] = pick_one_avx2(&menus, which[i], slope, 1, barred[i]);
-    else
-        for (int64_t i = 0; i < n; i++)
-            picks[i] = pick_one_avx2(&menus, which[i], slope, 0, NONE_BARRED);
+    const int64_t whole = n & -PICK_LANES;
+    for (int64_t done = 0; done < whole; done += MENUS_PER_BLOCK) {
+        int64_t size = whole - done < MENUS_PER_BLOCK ? whole - done : MENUS_PER_BLOCK;
+        if (barred)
+            pick_block(&menus, which + done, size, slope, 1, barred + done, picks + done);
+        else
+            pick_block(&menus, which + done, size, slope, 0, NULL, picks + done);
+    }
+    pick_narrow(given, which + whole, n - whole, slope, barred ? barred + whole : NULL,
+                picks + whole);
 }
 
 static inline PickPass narrow_pass(int vectors) { return vectors ? pick_avx2 : pick_narrow; }

@@ -22,6 +22,11 @@ cdef extern from "menus.h" nogil:
         Weight run
 
 
+ctypedef struct Change:
+    Index menu
+    Index option
+
+
 cdef Index find_runs(
     Context* context, const Index* group_of, Index n, Index* starts
 ) noexcept nogil

@@ -11,7 +11,7 @@ than the `allowance`, which is what the first two terms exceed the least value o
 from libc.stdint cimport int64_t, uint8_t
 
 from knapcore._groups.budgets cimport GroupBudgets
-from knapcore._groups.picking cimport Menus, loss_of
+from knapcore._groups.picking cimport Change, Menus, loss_of
 from knapcore._groups.pile cimport Buffer
 from knapcore._groups.slope cimport Base
 from knapcore._kernel.context cimport RUNNING, Context, record
@@ -35,17 +35,13 @@ cdef enum:
     LOSS_BITS = 59  # of the allowance after the shift, so that a sum of a few losses fits in int64
 
 
-ctypedef struct Change:
-    Index menu
-    Index option
-
-
 ctypedef struct Proof:
     Context* context
     Incumbent* incumbent
     const GroupBudgets* budgets
     const Menus* menus
     Base base
+    Value bound  # on its own solutions; the incumbent's too, unless the base has pins
     bint two_sided
     # The changes of a solution add a weight from `shortfall` to `room`.
     Weight shortfall
@@ -55,19 +51,27 @@ ctypedef struct Proof:
     # that passes the shifted allowance would also pass the exact one.
     int shift
     int64_t allowance  # negative once no solution of interest is left
+    int64_t cap  # lowers the allowance for the length of one search; otherwise INT64_MAX
     Value wanted  # the least added value that is of interest
     # The menus that may still change, each with the least loss of a change as its key. A key
     # below 0 stands for no loss, and sets an order among those.
     Keyed* candidates
     Index candidate_count
-    uint8_t* in_use  # a flag for each menu, all 0 between the stages
+    uint8_t* in_use  # a flag for each menu, between the stages set only for the pinned ones
     bint improved  # the incumbent is the base with `changes`
     Buffer changes
     Index change_count
 
 
+cdef inline int64_t change_loss(const Proof* proof, Value value, Weight weight) noexcept nogil:
+    """As `shifted_loss`, but only for the change of one option, which is often quicker."""
+    if proof.menus.place_bits and not proof.shift:
+        return proof.base.slope.rise * weight - proof.base.slope.run * value
+    return shifted_loss(proof, value, weight)
+
+
 cdef inline int64_t shifted_loss(const Proof* proof, Value value, Weight weight) noexcept nogil:
-    """The loss of a change, or some number far beyond the allowance."""
+    """The loss of adding a value and a weight, or some number far beyond the allowance."""
     cdef Wide loss = wide_shift_right(loss_of(proof.base.slope, value, weight), proof.shift)
     return min(wide_clamp(loss), <int64_t>2 << LOSS_BITS)
 
@@ -86,13 +90,16 @@ cdef inline void update_allowance(Proof* proof) noexcept nogil:
         wanted += (proof.unit if excess > 0 else 0) - excess
     proof.wanted = wanted
     proof.allowance = wide_clamp(wide_shift_right(exact_allowance(proof), proof.shift))
+    proof.allowance = min(proof.allowance, proof.cap)
     if proof.allowance < 0:
         bound_value(proof, proof.incumbent.to_beat)
 
 
 cdef inline void bound_value(Proof* proof, Value bound) noexcept nogil:
     """Notes a bound on the solutions of interest."""
-    proof.incumbent.bound = min(proof.incumbent.bound, max(bound, proof.incumbent.to_beat))
+    proof.bound = min(proof.bound, max(bound, proof.incumbent.to_beat))
+    if proof.base.pin_count == 0:
+        proof.incumbent.bound = proof.bound
 
 
 cdef inline void bound_by_loss(Proof* proof, int64_t loss) noexcept nogil:
@@ -117,5 +124,13 @@ cdef inline void accept_changes(Proof* proof, Value added) noexcept nogil:
     update_allowance(proof)
 
 
+cdef inline void apply_changes(Proof* proof) noexcept nogil:
+    """Overwrites the base's choice with the incumbent's, once the proof has ended."""
+    cdef const Change* changes = <Change*>proof.changes.start
+    cdef Index i
+    for i in range(proof.change_count):
+        proof.base.choice[changes[i].menu] = changes[i].option
+
+
 cdef inline bint is_over(const Proof* proof) noexcept nogil:
-    return proof.incumbent.bound <= proof.incumbent.to_beat or proof.context.halt != RUNNING
+    return proof.bound <= proof.incumbent.to_beat or proof.context.halt != RUNNING

@@ -1,8 +1,8 @@
 """The linear relaxation of menus under a capacity."""
 
-from knapcore._groups.picking cimport Menus, Slope
+from knapcore._groups.picking cimport Change, Menus, Slope
 from knapcore._kernel.context cimport Context
-from knapcore._kernel.types cimport Index, Value, Weight
+from knapcore._kernel.types cimport Index, Value, Weight, wide_product, wide_quotient
 
 
 cdef enum Relaxed:
@@ -12,13 +12,27 @@ cdef enum Relaxed:
     HALTED
 
 
+cdef enum:
+    MOST_PINS = 24  # each takes a few kilobytes of the C stack
+
+
 ctypedef struct Base:
+    Change pins[MOST_PINS]  # options that are given beforehand, and that no change may touch
+    Index pin_count
     Index* choice  # an option for each menu
     Value value
     Weight weight
     Slope slope
+    Index break_menu  # has an option that scores as high and does not fit, if the capacity binds
 
 
 cdef Relaxed relax_menus(
     Context* context, const Menus* menus, Weight capacity, Index sample_from, Base* base
 ) noexcept nogil
+
+
+cdef inline Value relaxed_value(const Base* base, Weight capacity) noexcept nogil:
+    """The optimum of the relaxation, rounded down."""
+    return base.value + wide_quotient(
+        wide_product(base.slope.rise, capacity - base.weight), base.slope.run
+    )

@@ -53,7 +53,7 @@ ctypedef struct Bisection:
 cdef Relaxed relax_menus(
     Context* context, const Menus* menus, Weight capacity, Index sample_from, Base* base
 ) noexcept nogil:
-    """Fills the base, whose `choice` the caller provides."""
+    """Fills the base, whose pins and whose room for `choice` the caller provides."""
     cdef Mark before = mark(&context.memory)
     cdef Bisection bisection
     cdef Relaxed relaxed = HALTED
@@ -83,7 +83,7 @@ cdef bint open_bisection(Bisection* bisection, Index size) noexcept nogil:
 
 
 cdef Relaxed run(Bisection* bisection, Weight capacity, Base* base) noexcept nogil:
-    if not bracket_all(bisection, capacity):
+    if not bracket_all(bisection, capacity, base):
         return HALTED
     if bisection.room < 0:
         return NONE_FIT
@@ -92,7 +92,7 @@ cdef Relaxed run(Bisection* bisection, Weight capacity, Base* base) noexcept nog
         return ALL_FIT
     if not find_slope(bisection, &base.slope):
         return HALTED
-    fill_with_ties(bisection)
+    base.break_menu = fill_with_ties(bisection)
     return BINDS
 
 
@@ -100,12 +100,12 @@ cdef inline Side side_of(const Menus* menus, Index option) noexcept nogil:
     return Side(option, weight_of(menus, option))
 
 
-cdef bint bracket_all(Bisection* bisection, Weight capacity) noexcept nogil:
+cdef bint bracket_all(Bisection* bisection, Weight capacity, const Base* base) noexcept nogil:
     """Starts from each menu's lightest option and its most valuable, which `choice` receives."""
     cdef Context* context = bisection.context
     cdef const Menus* menus = bisection.menus
     cdef Index* which = bisection.which
-    cdef Index menu, size = 0, n = menus.count
+    cdef Index i, menu, size = 0, n = menus.count
     cdef Weight span = 0
     cdef Bracket bracket
     for menu in range(n):
@@ -115,6 +115,9 @@ cdef bint bracket_all(Bisection* bisection, Weight capacity) noexcept nogil:
         and pick_best(context, menus, which, n, Slope(0, 1), NULL, bisection.choice)
     ):
         return False
+    for i in range(base.pin_count):
+        menu = base.pins[i].menu
+        bisection.picks[menu] = bisection.choice[menu] = base.pins[i].option
     for menu in range(n):
         bracket.light = side_of(menus, bisection.picks[menu])
         bracket.heavy = side_of(menus, bisection.choice[menu])
@@ -217,15 +220,22 @@ cdef void narrow(Bisection* bisection, const Index* picks, bint too_heavy) noexc
     bisection.streak = min(bisection.streak, 0) - 1 if too_heavy else max(bisection.streak, 0) + 1
 
 
-cdef void fill_with_ties(Bisection* bisection) noexcept nogil:
-    """Of the best options at the break slope, takes the heavier ones while they fit."""
-    cdef Weight step, room = bisection.room - added_weight(bisection, bisection.picks)
-    cdef Index i, lighter, heavier
+cdef Index fill_with_ties(Bisection* bisection) noexcept nogil:
+    """Of the best options at the break slope, takes the heavier ones while they fit.
+
+    Gives the menu with the largest step that did not fit.
+    """
+    cdef Weight step, largest = 0, room = bisection.room - added_weight(bisection, bisection.picks)
+    cdef Index i, lighter, heavier, break_menu = 0
     for i in range(bisection.size):
         lighter, heavier = bisection.picks[i], bisection.heavier_picks[i]
         step = weight_of(bisection.menus, heavier) - weight_of(bisection.menus, lighter)
         bisection.choice[bisection.which[i]] = heavier if step <= room else lighter
-        room -= step if step <= room else 0
+        if step <= room:
+            room -= step
+        elif step > largest:
+            largest, break_menu = step, bisection.which[i]
+    return break_menu
 
 
 cdef double aim(const Bisection* bisection, Index sample_size) noexcept nogil:

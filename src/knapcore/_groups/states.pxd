@@ -36,7 +36,8 @@ cdef bint index_list(Proof* proof, StateList* states) noexcept nogil
 cdef Index best_partner(
     Proof* proof, const StateList* partners, const State* run, Index size, const State** partner
 ) noexcept nogil
-cdef bint open_changes(Proof* proof, const Core* core) noexcept nogil
+cdef bint reserve_incumbent(Proof* proof, const Core* core) noexcept nogil
+cdef void add_move(Proof* proof, const Core* core, Index move) noexcept nogil
 cdef void add_changes(
     Proof* proof, const Core* core, const StateList* states, const State* state
 ) noexcept nogil

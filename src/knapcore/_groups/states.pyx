@@ -3,8 +3,9 @@
 from libc.stdint cimport INT32_MAX, INT64_MAX
 
 from knapcore._groups.core cimport Move, changes_of, moves_of
+from knapcore._groups.picking cimport Change
 from knapcore._groups.pile cimport NO_LINK, NO_MOVE, reserve
-from knapcore._groups.proof cimport Change, shifted_loss
+from knapcore._groups.proof cimport shifted_loss
 from knapcore._kernel.context cimport MEMORY_LIMIT, RUNNING, pause_at, spend
 from knapcore._kernel.types cimport Value, highest_bit
 
@@ -153,20 +154,14 @@ cdef Index best_in_window(
     return best
 
 
-cdef bint open_changes(Proof* proof, const Core* core) noexcept nogil:
-    """Empties the incumbent's changes, with room for the core's and one more.
-
-    If there is no room, they stay as they were.
-    """
-    if not reserve(
+cdef bint reserve_incumbent(Proof* proof, const Core* core) noexcept nogil:
+    """Makes room among the incumbent's changes for all of the core's and one more."""
+    return reserve(
         proof.context,
         &proof.changes,
         (core.change_count + 1) * sizeof(Change),
         proof.change_count * sizeof(Change),
-    ):
-        return False
-    proof.change_count = 0
-    return True
+    )
 
 
 cdef void add_changes(
@@ -174,14 +169,16 @@ cdef void add_changes(
 ) noexcept nogil:
     """Adds the changes that lead to a state to the incumbent's."""
     cdef Link link = Link(state.link, state.move)
-    cdef const Move* move
-    cdef Index i
-    while True:
-        if link.move != NO_MOVE:
-            move = &moves_of(core)[link.move]
-            for i in range(move.first_change, move.first_change + move.change_count):
-                (<Change*>proof.changes.start)[proof.change_count] = changes_of(core)[i]
-                proof.change_count += 1
-        if link.before == NO_LINK:
-            return
+    if link.move != NO_MOVE:
+        add_move(proof, core, link.move)
+    while link.before != NO_LINK:
         link = (<Link*>states.links.start)[link.before]
+        add_move(proof, core, link.move)
+
+
+cdef void add_move(Proof* proof, const Core* core, Index move) noexcept nogil:
+    cdef const Move* made = &moves_of(core)[move]
+    cdef Index i
+    for i in range(made.first_change, made.first_change + made.change_count):
+        (<Change*>proof.changes.start)[proof.change_count] = changes_of(core)[i]
+        proof.change_count += 1

@@ -1,0 +1,223 @@
+"""The order of the proof's stages: rounds in which each stage gets four times as much work."""
+
+from libc.stdint cimport INT64_MAX, int64_t
+
+from knapcore._groups.branching cimport MOST_BRANCHES, adopt_solution, list_branches, open_branch
+from knapcore._groups.budgets cimport GroupBudgets
+from knapcore._groups.core cimport (
+    Core,
+    count_candidates,
+    drop_candidates,
+    gather_core,
+    price_menus,
+    put_largest_first,
+    sample_candidates,
+)
+from knapcore._groups.cut cimport cut_by_count
+from knapcore._groups.divisors cimport round_to_divisors
+from knapcore._groups.expansion cimport Expansion, open_expansion, search_beam, search_core
+from knapcore._groups.filling cimport fill_by_joins
+from knapcore._groups.proof cimport (
+    LOSS_BITS,
+    accept_changes,
+    bound_by_loss,
+    bound_value,
+    exact_allowance,
+    is_over,
+    update_allowance,
+)
+from knapcore._groups.slope cimport ALL_FIT, BINDS, Relaxed
+from knapcore._groups.twins cimport bundle_twins
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.types cimport Index, Value, capped_product, wide_length
+
+cdef enum:
+    GROWTH = 4  # of the core and the width from round to round; all earlier rounds cost a third
+    FIRST_BEAM = 4  # states
+    # The cores earn the beams one unit of credit for each unit of work.
+    BEAM_PRICE = 4
+    BEAM_DISCOUNT = 4
+    FIRST_CAP_SHARE = 64  # of the allowance
+    CAP_GROWTH = 4  # a cap grows by one part in so many, as the lists grow much faster than it
+
+cdef Index ALL = INT64_MAX // GROWTH
+
+
+ctypedef struct Schedule:
+    Index menus, moves, width  # of this round
+    int64_t work  # that this round's core took
+    int64_t cap  # on the loss, for the next capped search; negative before the first
+    bint may_cut
+    bint is_cut  # the count of bonuses has lowered the bound
+    Index spread_menus  # in the next spread core
+    Index beam_width  # of the next beam
+    int64_t beam_credit
+
+
+cdef bint open_proof(Proof* proof, Weight demand, Weight capacity) noexcept nogil:
+    """Takes the bound and the solution that the base gives, and says whether more is to be done."""
+    proof.room, proof.shortfall = capacity - proof.base.weight, demand - proof.base.weight
+    proof.unit, proof.cap = 1, INT64_MAX
+    update_allowance(proof)
+    bound_by_loss(proof, 0)
+    if proof.shortfall <= 0 and proof.wanted <= 0:
+        accept_changes(proof, 0)
+    if is_over(proof):
+        return False
+    proof.shift = max(wide_length(exact_allowance(proof)) - LOSS_BITS, 0)
+    update_allowance(proof)
+    return price_menus(proof)
+
+
+cdef void run_rounds(Proof* proof) noexcept nogil:
+    cdef const GroupBudgets* budgets = proof.budgets
+    cdef Schedule schedule
+    cdef Expansion expansion
+    schedule.menus, schedule.moves = budgets.first_menus, budgets.first_moves
+    schedule.width, schedule.may_cut = budgets.first_width, budgets.count_cut
+    schedule.work, schedule.cap, schedule.beam_width, schedule.beam_credit = 0, -1, FIRST_BEAM, 0
+    schedule.is_cut, schedule.spread_menus = False, budgets.spread_menus
+    open_expansion(&expansion, proof)
+    while schedule.width <= budgets.last_width and not is_over(proof):
+        try_core(&expansion, &schedule)
+        if budgets.divisors and not is_over(proof):
+            round_to_divisors(proof)
+        if schedule.may_cut and not is_over(proof):
+            try_cut(proof, &schedule)
+        if schedule.is_cut and budgets.spread_menus and not is_over(proof):
+            try_spread(&expansion, &schedule)
+        if is_due(proof, &schedule, budgets.beam_after):
+            try_beams(&expansion, &schedule)
+        if is_due(proof, &schedule, budgets.branch_after) and try_branching(proof):
+            return
+        if schedule.width >= budgets.caps_from and not is_over(proof):
+            try_caps(&expansion, &schedule)
+        schedule.menus = min(GROWTH * schedule.menus, ALL)
+        schedule.moves = min(GROWTH * schedule.moves, ALL)
+        schedule.width *= GROWTH
+
+
+cdef inline bint is_due(const Proof* proof, const Schedule* schedule, Index after) noexcept nogil:
+    """Whether the round's core took `after` units of work for each option of the candidates."""
+    cdef Index options_per_menu = proof.menus.starts[proof.menus.count] // proof.menus.count
+    if is_over(proof):
+        return False
+    return schedule.work >= capped_product(after, proof.candidate_count * options_per_menu)
+
+
+cdef bint gather(Proof* proof, Core* core, Index menus, Index moves) noexcept nogil:
+    return gather_core(proof, core, menus, moves) and (
+        core.stage_count < proof.budgets.twins_from or bundle_twins(proof, core)
+    )
+
+
+cdef void try_core(Expansion* expansion, Schedule* schedule) noexcept nogil:
+    """Searches the changes that lose least."""
+    cdef Proof* proof = expansion.proof
+    cdef int64_t began
+    if not gather(proof, &expansion.core, schedule.menus, schedule.moves):
+        return
+    began = proof.context.work
+    if search_core(expansion, schedule.width):
+        bound_by_loss(proof, expansion.core.least_loss_outside)
+    elif schedule.width >= proof.budgets.filling_from and not is_over(proof):
+        fill_by_joins(proof, &expansion.core, 1 + schedule.width // GROWTH)
+    schedule.work = proof.context.work - began
+    if not is_over(proof):
+        drop_candidates(proof)
+
+
+cdef void try_cut(Proof* proof, Schedule* schedule) noexcept nogil:
+    cdef Value bound = proof.bound
+    schedule.may_cut = cut_by_count(proof)
+    schedule.is_cut |= proof.bound < bound
+
+
+cdef void try_spread(Expansion* expansion, Schedule* schedule) noexcept nogil:
+    """Searches a core of menus with all kinds of losses.
+
+    A solution that reaches the cut's bound loses a fraction of a bonus. A few costly changes make
+    that up sooner than the many cheap ones of the usual core.
+    """
+    cdef Proof* proof = expansion.proof
+    cdef Index count = proof.candidate_count, size = schedule.spread_menus
+    cdef bint gathered
+    if size >= count:
+        return
+    sample_candidates(proof, size)
+    proof.candidate_count = size
+    gathered = gather(proof, &expansion.core, ALL, ALL)
+    proof.candidate_count = count
+    if gathered:
+        search_core(expansion, schedule.width)
+    schedule.spread_menus += size // 2
+
+
+cdef void try_beams(Expansion* expansion, Schedule* schedule) noexcept nogil:
+    """Runs ever wider beams over all candidates, the largest first, while they have credit.
+
+    That suits menus of very different sizes, where those that lose least are too small to matter.
+    A beam that finds a better solution is a sign of those, so it is charged only in part.
+    """
+    cdef Proof* proof = expansion.proof
+    cdef Core* core = &expansion.core
+    cdef int64_t began, work
+    cdef Value wanted
+    schedule.beam_credit += schedule.work
+    while schedule.beam_credit > 0 and not is_over(proof):
+        began, wanted = proof.context.work, proof.wanted
+        if not (gather(proof, core, ALL, ALL) and put_largest_first(proof, core)):
+            return
+        if search_beam(expansion, schedule.beam_width):
+            bound_by_loss(proof, core.least_loss_outside)
+        if not is_over(proof):
+            drop_candidates(proof)
+        work = proof.context.work - began
+        schedule.beam_credit -= work // BEAM_DISCOUNT if proof.wanted > wanted else BEAM_PRICE * work
+        schedule.beam_width *= GROWTH
+
+
+cdef void try_caps(Expansion* expansion, Schedule* schedule) noexcept nogil:
+    """Searches all solutions that lose no more than a cap, and raises the cap while that ends.
+
+    Under a poor incumbent the lists fill up with costly states of the first few stages. Under a cap
+    they hold cheap states of many stages, and each search that ends lowers the bound.
+    """
+    cdef Proof* proof = expansion.proof
+    cdef bint ended = True
+    if schedule.cap < 0:
+        schedule.cap = proof.allowance // FIRST_CAP_SHARE
+    while ended and not is_over(proof):
+        proof.cap = schedule.cap
+        update_allowance(proof)
+        ended = gather(proof, &expansion.core, count_candidates(proof), ALL)
+        ended = ended and search_core(expansion, schedule.width)
+        proof.cap = INT64_MAX
+        update_allowance(proof)
+        if ended:
+            bound_by_loss(proof, schedule.cap + 1)
+            schedule.cap += 1 + schedule.cap // CAP_GROWTH
+
+
+cdef bint try_branching(Proof* proof) noexcept nogil:
+    """Proves the problem once for each option of the break menu, if that narrows the gap enough."""
+    cdef Index options[MOST_BRANCHES]
+    cdef Index i, count = list_branches(proof, options)
+    cdef Weight capacity = proof.base.weight + proof.room
+    cdef Relaxed relaxed
+    cdef Proof branch
+    cdef Mark before
+    if count < 0:
+        return False
+    for i in range(count):
+        before = mark(&proof.context.memory)
+        relaxed = open_branch(proof, options[i], &branch)
+        if relaxed == BINDS or relaxed == ALL_FIT:
+            if open_proof(&branch, proof.base.weight + proof.shortfall, capacity):
+                run_rounds(&branch)
+            adopt_solution(proof, &branch)
+        release(&proof.context.memory, before)
+        if is_over(proof) or branch.bound > proof.incumbent.to_beat:
+            return True
+    bound_value(proof, proof.incumbent.to_beat)
+    return True
