@@ -1,6 +1,7 @@
 """Finds the best so many copies among priced items, without sorting them."""
 
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 from knapcore._kernel.types cimport Count, Index
 
@@ -35,14 +36,17 @@ cdef inline Count copies_in(const Entry* entries, Index n, const Count* copies) 
 cdef inline Index move_ahead(Entry* entries, Index n, double bar, bint or_equal) noexcept nogil:
     """Moves the entries whose profit passes the bar to the front, and says how many they are."""
     cdef Index i, ahead = 0
-    cdef Entry entry
+    cdef uint64_t moving[2]
+    cdef uint64_t displaced[2]
     cdef bint passes
-    # Every entry is swapped, so that no branch depends on the data.
+    # Every entry is swapped, so that no branch depends on the data. They are copied whole, since
+    # a load that follows two stores of its halves has to wait for both.
     for i in range(n):
         passes = entries[i].profit >= bar if or_equal else entries[i].profit > bar
-        entry = entries[i]
-        entries[i] = entries[ahead]
-        entries[ahead] = entry
+        memcpy(moving, entries + i, sizeof(Entry))
+        memcpy(displaced, entries + ahead, sizeof(Entry))
+        memcpy(entries + i, displaced, sizeof(Entry))
+        memcpy(entries + ahead, moving, sizeof(Entry))
         ahead += passes
     return ahead
 

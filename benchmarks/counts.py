@@ -1,0 +1,176 @@
+"""Limits on the count and exact totals: knapcore's public call against general solvers.
+
+    python benchmarks/counts.py [--peer rows.so] [--neighbours] [--match TEXT]
+
+"General" is the faster of HiGHS and CP-SAT, on one thread. `--peer` names a shared library with a
+branch and bound to time on the rows of an exact count. It exports
+
+    int64_t run(int64_t n, int64_t m, int64_t *values, int64_t *rows, int64_t *least,
+                int64_t *most, int64_t *copies);
+
+which returns the optimum, and whose last row counts the items.
+"""
+
+import argparse
+import ctypes
+import math
+from collections.abc import Callable
+from statistics import geometric_mean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import general
+import knapcore
+from knapcore._generate.counts import exact_count, invoices, line_up
+from timing import Table, duration, machine, timed
+
+Keywords = dict[str, Any]
+WARM_UP_SEEDS = range(1000, 1005)
+
+
+class Row(NamedTuple):
+    label: str
+    make: Callable[[int], Keywords]  # from a seed
+    instances: int = 3  # on which the other solvers run too
+    for_peer: bool = False
+
+
+def changed(keywords: Keywords, change: Callable[[Keywords], Keywords]) -> Keywords:
+    return keywords | change(keywords)
+
+
+def of_kind(kind: str, change: Callable[[Keywords], Keywords] = lambda _: {}) -> Any:
+    return lambda seed: changed(exact_count(1000, seed=seed, kind=kind, size=10**4), change)
+
+
+def change_making(seed: int) -> Keywords:
+    rng = np.random.default_rng(seed)
+    coins, total = rng.choice(10**4, 20, replace=False) + 1, int(rng.integers(10**5, 10**6))
+    return {
+        "values": np.full(len(coins), -1),
+        "weights": coins,
+        "copies": total // coins,
+        "capacity": total,
+        "demand": total,
+    }
+
+
+def equal_halves(seed: int) -> Keywords:
+    numbers = np.random.default_rng(seed).integers(1, 10**9, 100)
+    limits = {"capacity": int(numbers.sum()) // 2, "min_count": 50, "max_count": 50}
+    return {"values": numbers, "weights": numbers, **limits}
+
+
+def exact_fill(given: Keywords) -> Keywords:
+    return {"demand": given["capacity"], "min_count": None, "max_count": None}
+
+
+def cover(given: Keywords) -> Keywords:
+    return {"values": -given["values"], "demand": 2 * given["capacity"], "capacity": math.inf}
+
+
+def within_five(seed: int) -> Keywords:
+    given = invoices(seed=seed, size=10**8, planted=False)
+    return given | {"demand": given["capacity"] - 5}
+
+
+MAIN = [
+    Row("exactly n/5, n = 1000", lambda seed: exact_count(1000, seed=seed), 10, True),
+    Row("exactly n/5, n = 10⁴", lambda seed: exact_count(10**4, seed=seed), 3, True),
+    Row("line-up, 9 of 300", lambda seed: line_up(seed=seed), 20),
+    Row("4 of 500 invoices, found", lambda seed: invoices(seed=seed)),
+    Row("4 of 500 invoices, none", lambda seed: invoices(seed=seed, size=10**12, planted=False)),
+]
+NEIGHBOURS = [
+    Row("exactly n/5, weakly correlated", of_kind("weakly-correlated")),
+    Row("exactly n/5, strongly correlated", of_kind("strongly-correlated")),
+    Row("at most n/5", of_kind("uncorrelated", lambda _: {"min_count": None})),
+    Row("cover with exactly n/5", of_kind("uncorrelated", cover)),
+    Row("exact fill", of_kind("uncorrelated", exact_fill)),
+    Row("fewest of 20 coins", change_making),
+    Row("equal halves of 100 numbers", equal_halves),
+    Row("4 of 500 invoices, within 5", within_five),
+    Row("8 of 500 invoices", lambda seed: invoices(seed=seed, count=8)),
+    Row("20 of 500 invoices", lambda seed: invoices(seed=seed, count=20)),
+]
+
+
+def optimum(keywords: Keywords) -> knapcore.Solution | None:
+    try:
+        return knapcore.solve(**keywords)
+    except knapcore.InfeasibleError:
+        return None
+
+
+def checked_value(keywords: Keywords, solution: knapcore.Solution | None) -> int | None:
+    if solution is None:
+        return None
+    model = general.model_of(knapcore.Problem(**keywords))
+    checked = model.verdict("knapcore", 0, solution.optimal, solution.counts.tolist())
+    if not checked.proved or checked.value != solution.value:
+        raise AssertionError(f"knapcore's answer does not hold: {solution}")
+    return checked.value
+
+
+def time_peer(library: ctypes.CDLL, keywords: Keywords, value: int | None) -> float:
+    n, count = len(keywords["values"]), keywords["max_count"]
+    ones = np.ones(n, np.int64)
+    arrays = (
+        keywords["values"],
+        np.concatenate([keywords["weights"], ones]),
+        np.array([0, count], np.int64),
+        np.array([keywords["capacity"], count], np.int64),
+        ones,
+    )
+    pointers = [ctypes.c_void_p(array.ctypes.data) for array in arrays]
+    library.run.restype = ctypes.c_int64
+    seconds, found = timed(library.run, ctypes.c_int64(n), ctypes.c_int64(2), *pointers)
+    if found != value:
+        raise AssertionError(f"the peer found {found}, and knapcore {value}")
+    return seconds
+
+
+def run_row(row: Row, library: ctypes.CDLL | None, cap: float, table: Table) -> None:
+    """Each solver takes all the instances in turn, after warming up on others where that counts."""
+    instances = [row.make(seed) for seed in range(row.instances)]
+    for keywords in [row.make(seed) for seed in WARM_UP_SEEDS]:
+        optimum(keywords)
+    timings = [timed(optimum, keywords) for keywords in instances]
+    values = [
+        checked_value(keywords, solution)
+        for keywords, (_, solution) in zip(instances, timings, strict=True)
+    ]
+    ours = geometric_mean(seconds for seconds, _ in timings)
+    cases = list(zip(instances, values, strict=True))
+    verdicts = [general.fastest(knapcore.Problem(**given), cap, value) for given, value in cases]
+    theirs = geometric_mean(min(verdict.seconds, cap) for verdict in verdicts)
+    unproved = sum(not verdict.proved for verdict in verdicts)
+    cells: list[object] = [duration(theirs), f"{unproved} of {row.instances}", theirs / ours]
+    if library is not None and row.for_peer:
+        peer = geometric_mean(time_peer(library, given, value) for given, value in cases)
+        cells += [duration(peer), peer / ours]
+    else:
+        cells += ["", ""]
+    table.row(row.label, duration(ours), *cells)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--peer", type=ctypes.CDLL, help="the path of a shared library")
+    parser.add_argument("--neighbours", action="store_true", help="run the related kinds instead")
+    parser.add_argument("--match", default="", help="only the rows whose label holds this text")
+    parser.add_argument("--cap", type=float, default=2, help="seconds for each general solver")
+    options = parser.parse_args()
+    print(machine())
+    print(f"Geometric means. A general solver that proves nothing counts as {options.cap:g} s.")
+    table = Table("problem", "knapcore", "general", "unproved", "speed-up", "peer", "speed-up")
+    for row in NEIGHBOURS if options.neighbours else MAIN:
+        if options.match in row.label:
+            run_row(row, options.peer, options.cap, table)
+
+
+if __name__ == "__main__":
+    main()
