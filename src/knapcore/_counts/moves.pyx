@@ -4,13 +4,13 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
+from knapcore._counts.pricing cimport affordable_loss
 from knapcore._kernel.context cimport need, spend
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport Keyed, select, sort
 
 
 cdef enum:
-    FIRST_ORDERED = 32  # most proofs need no more
     MIXED_TIES = 128  # of each direction; a search that needs more gains little from their order
 
 
@@ -18,12 +18,24 @@ cdef bint open_order(const Task* task, Priced* priced, MoveOrder* order) noexcep
     """Brings the ties to the front. False if the search must halt."""
     cdef Keyed* moves = priced.moves
     cdef Index i, ties = 0
+    drop_unaffordable(priced, 0, affordable_loss(task, priced))
     for i in range(priced.move_count):
         if moves[i].key == 0:
             moves[i], moves[ties] = moves[ties], moves[i]
             ties += 1
     order.ordered = order.ties = ties
     return ties <= task.budgets.first_core or mix_ties(task, priced, ties)
+
+
+cdef inline void drop_unaffordable(Priced* priced, Index first, Loss affordable) noexcept nogil:
+    cdef Keyed* moves = priced.moves
+    cdef Keyed move
+    cdef Index i, kept = first
+    for i in range(first, priced.move_count):
+        move = moves[i]
+        moves[kept] = move
+        kept += move.key <= affordable
+    priced.move_count = kept
 
 
 cdef bint mix_ties(const Task* task, Priced* priced, Index ties) noexcept nogil:
@@ -79,15 +91,13 @@ cdef bint extend_order(
     const Task* task, Priced* priced, MoveOrder* order, Index wanted, Loss affordable
 ) noexcept nogil:
     """Orders `wanted` moves, or all that are affordable. False if the search must halt."""
-    cdef Keyed* moves = priced.moves
-    cdef Index i, kept = order.ordered
+    cdef Index unordered = priced.move_count - order.ordered
     if min(wanted, priced.move_count) <= order.ordered:
         return True
-    for i in range(order.ordered, priced.move_count):
-        moves[kept] = moves[i]
-        kept += moves[i].key <= affordable
-    wanted = min(max(2 * wanted, FIRST_ORDERED), kept)
-    order_first(task, moves, order.ordered, wanted, kept)
-    i = priced.move_count - order.ordered
-    order.ordered, priced.move_count = wanted, kept
-    return not spend(task.context, i)
+    if order.ordered > order.ties:
+        drop_unaffordable(priced, order.ordered, affordable)
+        wanted *= 2
+    wanted = min(wanted, priced.move_count)
+    order_first(task, priced.moves, order.ordered, wanted, priced.move_count)
+    order.ordered = wanted
+    return not spend(task.context, unordered)

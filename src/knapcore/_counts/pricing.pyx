@@ -23,8 +23,8 @@ from knapcore._counts.task cimport (
     least_of_interest,
     round_down,
 )
-from knapcore._kernel.context cimport need, spend
-from knapcore._kernel.ruled cimport RuledKnapsack, copies_allowed
+from knapcore._kernel.context cimport need, pause_at, spend
+from knapcore._kernel.ruled cimport NO_GROUP, RuledKnapsack, copies_allowed
 from knapcore._kernel.types cimport (
     Count,
     cross,
@@ -135,35 +135,55 @@ cdef Loss price_term(Priced* priced, Wide gain, Span change) noexcept nogil:
 
 cdef bint price_items(const Task* task, Priced* priced, const Wide* thresholds) noexcept nogil:
     """Lists every item that has copies as a move. False on overflow, or if the search must halt."""
-    cdef RuledKnapsack problem = task.problem[0]
-    cdef Relaxed relaxed = priced.relaxed
-    cdef Keyed* moves = priced.moves
-    cdef bint small = priced.shift == 0
-    cdef Index i, group, listed = 0
-    cdef Count copies, taken
-    cdef int64_t gain = 0
+    cdef const Relaxed* relaxed = &priced.relaxed
+    cdef Index i
+    cdef Count copies
     cdef Loss loss
-    for i in range(problem.n):
-        copies, taken, group = copies_allowed(&problem, i), relaxed.base[i], group_at(task, i)
-        if copies == 0:
-            continue
-        if small:
-            gain = problem.values[i] * relaxed.run - relaxed.row.weights[i] * relaxed.rise
-            gain -= <int64_t>wide_low(thresholds[group])
-        if small and taken == copies & ~(gain >> 63):
-            loss = max(gain, -gain)
-        else:
+    if priced.shift == 0 and price_small_items(task, priced, thresholds):
+        return not spend(task.context, task.problem.n)
+    priced.move_count = 0
+    for i in range(task.problem.n):
+        copies = copies_allowed(task.problem, i)
+        if copies:
             loss = price_term(
                 priced,
-                wide_subtract(profit_of(task, &relaxed, i), thresholds[group]),
-                Span(-taken, copies - taken),
+                wide_subtract(profit_of(task, relaxed, i), thresholds[group_at(task, i)]),
+                Span(-relaxed.base[i], copies - relaxed.base[i]),
             )
-            if loss < 0:
+            if loss < 0 or pause_at(task.context, i):
                 return False
-        moves[listed] = Keyed(loss, i)
-        listed += 1
-    priced.move_count = listed
-    return not spend(task.context, problem.n)
+            priced.moves[priced.move_count] = Keyed(loss, i)
+            priced.move_count += 1
+    return not spend(task.context, task.problem.n)
+
+
+cdef bint price_small_items(
+    const Task* task, Priced* priced, const Wide* thresholds
+) noexcept nogil:
+    """The same for profits that fit in 64 bits. False if some item is not at its better end."""
+    cdef RuledKnapsack problem = task.problem[0]
+    cdef const Weight* weights = priced.relaxed.row.weights
+    cdef const Count* base = priced.relaxed.base
+    cdef const Index* group_of = problem.group_of if problem.group_count else NULL
+    cdef Keyed* move = priced.moves
+    cdef int64_t gain, astray = 0, rise = priced.relaxed.rise, run = priced.relaxed.run
+    cdef int64_t threshold = <int64_t>wide_low(thresholds[problem.group_count])
+    cdef Index i, group
+    cdef Count copies
+    for i in range(problem.n):
+        copies = copies_allowed(&problem, i)
+        if copies == 0:
+            continue
+        if group_of != NULL:
+            group = problem.group_count if group_of[i] == NO_GROUP else group_of[i]
+            threshold = <int64_t>wide_low(thresholds[group])
+        gain = problem.values[i] * run - weights[i] * rise - threshold
+        # The sign bit is set where a gainful item has copies left, or a losing one is taken.
+        astray |= (-gain & (base[i] - copies)) | (gain & -base[i])
+        move[0] = Keyed(max(gain, -gain), i)
+        move += 1
+    priced.move_count = move - priced.moves
+    return astray >= 0
 
 
 cdef inline Value value_at(const Task* task, const Priced* priced, Wide surplus) noexcept nogil:

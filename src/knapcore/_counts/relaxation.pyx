@@ -1,8 +1,8 @@
 """Finds the price of weight at which the best choice crosses the capacity.
 
-The search keeps a choice that is too heavy and one that fits. The next price is the slope of the
-chord between them, and it is the right one once no choice lies above that chord (Eisner and
-Severance, 1976). Exchanges from the lighter choice towards the heavier then give the base.
+The search keeps a choice that is too heavy and one that fits. After a few guesses, the next price
+is the slope of the chord between them, and it is the right one once no choice lies above that chord
+(Eisner and Severance, 1976). Exchanges from the lighter choice to the heavier then give the base.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -18,16 +18,23 @@ from knapcore._counts.pool cimport (
     write_choice,
 )
 from knapcore._counts.survey cimport negate_row, round_limits
-from knapcore._counts.task cimport ABANDONED, SETTLED, UNSETTLED, group_at
+from knapcore._counts.task cimport ABANDONED, BEYOND, SETTLED, UNSETTLED, group_at
 from knapcore._kernel.context cimport need, spend
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport Keyed, sort
-from knapcore._kernel.types cimport copies_within, cross, wide_less, widen
+from knapcore._kernel.types cimport Wide, copies_within, cross, wide_less, widen
 
 
 cdef enum:
     MOST_PRICES = 200  # only rounding can keep the search going for so long
+    MOST_GUESSES = 5
+    FEW_SWAPS = 4
     WORK_PER_ENTRY = 2
+
+cdef double UNKNOWN = -1  # the price of an end of the bracket that has no choice yet
+cdef double OVERSHOOT = 1.1
+cdef double LONGEST_STEP = 4  # as a factor of the price
+cdef double JUMP_MARGIN = 0.05  # as a share of the bracket
 
 
 ctypedef struct Bracket:
@@ -75,21 +82,43 @@ cdef bint open_bracket(const Task* task, Bracket* bracket) noexcept nogil:
 
 cdef bint find_prices(Pool* pool, Bracket* bracket, Relaxed* relaxed) noexcept nogil:
     """False if the search must halt."""
-    if not try_price(pool, 0, &bracket.heavy):
+    cdef Choice* light = &bracket.light
+    cdef Choice* heavy = &bracket.heavy
+    light.price = heavy.price = UNKNOWN
+    if relaxed.row.demand > -BEYOND and not face_binding_side(pool, heavy, &relaxed.row):
         return False
-    if bracket.heavy.weight < relaxed.row.demand:
-        if not negate_row(pool.task, &relaxed.row):
+    if relaxed.row.capacity < BEYOND and (heavy.price == UNKNOWN or not fits(heavy, relaxed)):
+        if not follow_secants(pool, bracket, relaxed.row.capacity):
             return False
-        pool.weights, bracket.heavy.weight = relaxed.row.weights, -bracket.heavy.weight
-    if bracket.heavy.weight <= relaxed.row.capacity:
-        adopt(pool, &bracket.heavy, 0, 1, relaxed)
-        return True
-    if not try_price(pool, INFINITY, &bracket.light):
+    if heavy.price == UNKNOWN and not try_price(pool, 0, heavy):
         return False
-    if bracket.light.weight > relaxed.row.capacity:
-        adopt(pool, &bracket.light, 1, 0, relaxed)
+    if fits(heavy, relaxed):
+        adopt(pool, heavy, 0, 1, relaxed)
+        return True
+    if light.price == UNKNOWN and not try_price(pool, INFINITY, light):
+        return False
+    if not fits(light, relaxed):
+        adopt(pool, light, 1, 0, relaxed)
         return True
     return follow_chords(pool, bracket, relaxed) and approach_capacity(pool, bracket, relaxed)
+
+
+cdef inline bint fits(const Choice* choice, const Relaxed* relaxed) noexcept nogil:
+    return choice.weight <= relaxed.row.capacity
+
+
+cdef bint face_binding_side(Pool* pool, Choice* best, Row* row) noexcept nogil:
+    """Turns the row round if its demand is the side that can bind. May set the best choice."""
+    if row.capacity < BEYOND:
+        if not try_price(pool, 0, best):
+            return False
+        if best.weight >= row.demand:
+            return True
+        best.weight = -best.weight
+    if not negate_row(pool.task, row):
+        return False
+    pool.weights = row.weights
+    return True
 
 
 cdef inline bint try_price(Pool* pool, double price, Choice* choice) noexcept nogil:
@@ -97,26 +126,75 @@ cdef inline bint try_price(Pool* pool, double price, Choice* choice) noexcept no
     return not spend(pool.task.context, WORK_PER_ENTRY * (pool.size + pool.task.group_count))
 
 
-cdef bint follow_chords(Pool* pool, Bracket* bracket, Relaxed* relaxed) noexcept nogil:
+cdef void keep_trial(Pool* pool, Bracket* bracket, Weight capacity) noexcept nogil:
+    """Makes the trial one end of the bracket, and sets aside the items that this settles."""
     cdef Choice* light = &bracket.light
     cdef Choice* heavy = &bracket.heavy
+    cdef Choice* end = heavy if bracket.trial.weight > capacity else light
+    end[0], bracket.trial = bracket.trial, end[0]
+    if heavy.price != UNKNOWN and UNKNOWN < light.price < INFINITY:
+        if pool.size >= pool.task.budgets.narrow_from:
+            narrow(pool, end.price, fabs(light.price - heavy.price))
+
+
+cdef bint follow_secants(Pool* pool, Bracket* bracket, Weight capacity) noexcept nogil:
+    """Tries a few guessed prices. Among many items, weight falls smoothly as its price rises."""
+    cdef const Task* task = pool.task
+    cdef double price, excess, last_price = 0, last_excess = 0, step
+    cdef int turn
+    if task.weights.least == task.weights.most or task.values.least == task.values.most:
+        return True
+    price = task.values.most - task.values.least
+    price /= task.weights.most - task.weights.least
+    for turn in range(MOST_GUESSES):
+        if not try_price(pool, price, &bracket.trial):
+            return False
+        excess = bracket.trial.weight - capacity - 0.5
+        keep_trial(pool, bracket, capacity)
+        if turn == 0:
+            step = price if excess > 0 else -price / 2
+        elif excess == last_excess:
+            break
+        else:
+            step = excess * (price - last_price) / (last_excess - excess)
+            # A step a little too long, and of at least a few swaps, lands on the other side.
+            step *= OVERSHOOT + pool.spread / (fabs(excess) + pool.spread)
+        last_price, last_excess = price, excess
+        price = min(max(price + step, price / LONGEST_STEP), price * LONGEST_STEP)
+        if not is_worth_guessing(pool, bracket, price):
+            break
+    return True
+
+
+cdef bint is_worth_guessing(const Pool* pool, const Bracket* bracket, double price) noexcept nogil:
+    """Chords do better within a few swaps, and where the weight jumps at an end of the bracket."""
+    cdef const Choice* light = &bracket.light
+    cdef const Choice* heavy = &bracket.heavy
+    cdef double chord, margin = JUMP_MARGIN * (light.price - heavy.price)
+    if light.price == UNKNOWN or heavy.price == UNKNOWN:
+        return price > heavy.price and (light.price == UNKNOWN or price < light.price)
+    chord = <double>(heavy.value - light.value) / (heavy.weight - light.weight)
+    return (
+        heavy.price < price < light.price
+        and heavy.price + margin < chord < light.price - margin
+        and (heavy.weight - light.weight) // FEW_SWAPS > pool.spread
+    )
+
+
+cdef bint follow_chords(Pool* pool, Bracket* bracket, Relaxed* relaxed) noexcept nogil:
+    cdef const Choice* light = &bracket.light
+    cdef const Choice* heavy = &bracket.heavy
     cdef Choice* trial = &bracket.trial
-    cdef Choice* replaced
     cdef int64_t rise = 0, run = 1
-    cdef double price
+    cdef Wide above
     for _ in range(MOST_PRICES):
         rise, run = max(heavy.value - light.value, 0), heavy.weight - light.weight
-        price = <double>rise / run
-        if not try_price(pool, price, trial):
+        if not try_price(pool, <double>rise / run, trial):
             return False
-        if not wide_less(
-            widen(0), cross(trial.value - light.value, trial.weight - light.weight, rise, run)
-        ):
+        above = cross(trial.value - light.value, trial.weight - light.weight, rise, run)
+        if not wide_less(widen(0), above):
             break
-        replaced = heavy if trial.weight > relaxed.row.capacity else light
-        replaced[0], trial[0] = trial[0], replaced[0]
-        if light.price < INFINITY and pool.size >= pool.task.budgets.narrow_from:
-            narrow(pool, price, fabs(light.price - heavy.price))
+        keep_trial(pool, bracket, relaxed.row.capacity)
     adopt(pool, light, rise, run, relaxed)
     return True
 

@@ -8,6 +8,8 @@ from knapcore._kernel.types cimport Count, Index
 
 cdef enum:
     FEW_BEST = 6  # so few are found sooner by insertion than by partitioning
+    SAMPLE = 16
+    SAMPLE_FROM = 96  # entries, from which a sample saves more than it costs
 
 
 ctypedef struct Entry:
@@ -74,6 +76,23 @@ cdef inline double middle_profit(const Entry* entries, Index n) noexcept nogil:
     return max(min(a, b), min(max(a, b), entries[n // 2].profit))
 
 
+cdef inline double sampled_profit(const Entry* entries, Index n, Index wanted) noexcept nogil:
+    """A profit a little nearer the median than the wanted one, so that the shorter side is left."""
+    cdef double profits[SAMPLE]
+    cdef double by_rank[SAMPLE]
+    cdef Index i, j, rank, stride = n // SAMPLE
+    cdef Index offset = entries[0].item % stride
+    for i in range(SAMPLE):
+        profits[i] = by_rank[i] = entries[offset + i * stride].profit
+    for i in range(SAMPLE):
+        rank = 0
+        for j in range(SAMPLE):
+            rank += profits[j] > profits[i]
+        by_rank[rank] = profits[i]
+    rank = wanted * SAMPLE // n
+    return by_rank[rank + 1 if 2 * wanted < n else rank - 2]
+
+
 cdef inline Margin take_best(
     Entry* entries, Index n, const Count* copies, Count wanted
 ) noexcept nogil:
@@ -86,7 +105,10 @@ cdef inline Margin take_best(
             ahead = max(wanted, 1)
             insert_best(entries + first, n, ahead)
             return Margin(first + ahead - 1, min(wanted, 1))
-        pivot = middle_profit(entries + first, n)
+        if copies == NULL and n >= SAMPLE_FROM:
+            pivot = sampled_profit(entries + first, n, wanted)
+        else:
+            pivot = middle_profit(entries + first, n)
         ahead = move_ahead(entries + first, n, pivot, False)
         passing = copies_in(entries + first, ahead, copies)
         if ahead == 0:
