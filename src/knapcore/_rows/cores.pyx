@@ -7,7 +7,7 @@ from knapcore._kernel.context cimport RUNNING, Context, need, spend
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport Keyed, select
 from knapcore._rows.basis cimport jitter
-from knapcore._rows.pricing cimport absolute, approximately
+from knapcore._rows.pricing cimport absolute, approximately, bound_above
 from knapcore._rows.programme cimport AT_BOUND, copy_marked, mark_needed, new_programme, span
 from knapcore._rows.rounding cimport round_to_solution
 from knapcore._rows.tree cimport Tree, plant, search_tree
@@ -15,6 +15,9 @@ from knapcore._rows.tree cimport Tree, plant, search_tree
 
 cdef enum:
     ROUNDING_CORE = 48
+
+# Losses that differ by this share of the allowance count as equal: the very least are often alike.
+cdef double BLUR = 1 / 64.0
 
 
 cdef Index search_cores(
@@ -27,7 +30,7 @@ cdef Index search_cores(
     cdef Context* context = goal.context
     cdef Mark start = mark(&context.memory)
     cdef Keyed* ranked = <Keyed*>need(context, programme.columns * sizeof(Keyed))
-    cdef Index items = 0 if ranked == NULL else list_losses(context, programme, ranked)
+    cdef Index items = 0 if ranked == NULL else list_losses(goal, programme, ranked)
     cdef Mark listed = mark(&context.memory)
     cdef bint finished = True
     cdef Programme* core
@@ -46,18 +49,20 @@ cdef Index search_cores(
     return size
 
 
-cdef Index list_losses(Context* context, const Programme* programme, Keyed* ranked) noexcept nogil:
+cdef Index list_losses(Goal* goal, const Programme* programme, Keyed* ranked) noexcept nogil:
     """Lists the open items that are at a bound, keyed by loss. Ties are in no regular order."""
     cdef Index j, items = 0
-    cdef double loss
+    cdef double loss, blur = 1
+    if goal.found:
+        blur += BLUR * approximately(bound_above(programme, goal.wanted))
     for j in range(programme.rows, programme.columns):
         if programme.role[j] == AT_BOUND and span(programme, j) != 0:
-            loss = approximately(absolute(programme.reduced[j])) + jitter(programme.origin[j])
+            loss = approximately(absolute(programme.reduced[j])) + blur * jitter(j)
             # Positive doubles are in the order of their bits.
             memcpy(&ranked[items].key, &loss, sizeof(double))
             ranked[items].position = j
             items += 1
-    spend(context, programme.columns)
+    spend(goal.context, programme.columns)
     return items
 
 
@@ -66,7 +71,7 @@ cdef void round_in_core(Goal* goal, const Programme* programme) noexcept nogil:
     cdef Context* context = goal.context
     cdef Mark start = mark(&context.memory)
     cdef Keyed* ranked = <Keyed*>need(context, programme.columns * sizeof(Keyed))
-    cdef Index items = 0 if ranked == NULL else list_losses(context, programme, ranked)
+    cdef Index items = 0 if ranked == NULL else list_losses(goal, programme, ranked)
     cdef Programme* core = core_of(context, programme, ranked, min(items, ROUNDING_CORE), items)
     if core != NULL:
         round_to_solution(goal, core)

@@ -79,12 +79,9 @@ cdef Met meet(
         meeting.goal, meeting.programme, meeting.listed = goal, programme, listed
         meeting.steps, meeting.effects, meeting.reach = steps, effects, plan.reach
         meeting.generous_loss = <int64_t>(GENEROUS_SHARE * plan.reach)
-        meeting.most_loss = listed.allowance
-        if plan.can_finish:
-            meeting.most_loss = min(listed.allowance, capped_product(plan.reach, FURTHEST_LOOK))
+        meeting.most_loss = min(listed.allowance, capped_product(plan.reach, FURTHEST_LOOK))
         choose_axes(
-            programme, listed, plan.table_units,
-            plan.reach if plan.can_finish else listed.allowance, meeting.most_loss,
+            programme, listed, plan.table_units, plan.reach, meeting.most_loss,
             &meeting.axes, &meeting.table, &meeting.query,
         )
         if fill_table(meeting, plan):

@@ -47,6 +47,7 @@ cdef bint list_moves(
     Wide allowance,
     Index most_units,
     Index moves_per_unit,
+    bint as_sample,
     Moves* listed,
 ) noexcept nogil
 

@@ -7,6 +7,7 @@ from knapcore._kernel.ordering cimport Keyed, select, sort
 from knapcore._kernel.types cimport Count, wide_clamp, wide_length, wide_shift_right, wide_times
 from knapcore._rows.pricing cimport absolute, is_negative
 from knapcore._rows.programme cimport AT_BOUND, NOWHERE, column_of, move_to, room, span
+from knapcore._rows.sample cimport sample_units
 
 
 cdef enum:
@@ -36,6 +37,7 @@ cdef bint list_moves(
     Wide allowance,
     Index most_units,
     Index moves_per_unit,
+    bint as_sample,
     Moves* listed,
 ) noexcept nogil:
     """First moves the point to meet every group's sum. False if it cannot, or after a halt."""
@@ -48,9 +50,12 @@ cdef bint list_moves(
     if ranked == NULL or not meet_group_sums(programme):
         return False
     count = rank_units(programme, listed, ranked)
-    if count > most_units:
-        select(context, ranked, 0, most_units + 1, count)
-    sort(context, ranked, 0, min(count, most_units + 1))
+    if as_sample:
+        count, listed.horizon = sample_units(context, programme, ranked, count, listed.allowance), 0
+    else:
+        if count > most_units + 1:
+            select(context, ranked, 0, most_units + 1, count)
+        sort(context, ranked, 0, min(count, most_units + 1))
     capacity = min(count, most_units) * USUAL_MOVES_PER_UNIT
     capacity += min(count, FULL_UNITS) * moves_per_unit
     listed.units = <Unit*>need(context, (min(count, most_units) + 1) * sizeof(Unit))
@@ -96,10 +101,15 @@ cdef inline int64_t loss_at(
     )
 
 
+cdef inline bint has_better_end(const Programme* programme, Index j) noexcept nogil:
+    """Whether the point is away from the bound at which the column loses nothing."""
+    return room(programme, j, not is_negative(programme.reduced[j])) != 0
+
+
 cdef inline int64_t least_loss(const Programme* programme, int shift, Index j) noexcept nogil:
     """Of any change in an open column."""
     cdef bint upward = is_negative(programme.reduced[j])
-    if room(programme, j, not upward) != 0:
+    if has_better_end(programme, j):
         return 0
     return loss_at(programme, shift, j, 1 if upward else -1)
 
@@ -128,7 +138,7 @@ cdef void add_unit(
     Context* context, const Programme* programme, const Keyed* unit, Index most_moves, Moves* listed
 ) noexcept nogil:
     """Lists a unit's moves. Of too many it keeps the cheaper, and lowers the horizon."""
-    cdef Index j, g = programme.group_of[unit.position]
+    cdef Index j, steps, g = programme.group_of[unit.position]
     cdef Unit* added = &listed.units[listed.unit_count]
     cdef Count falls = 0, rises = 0
     cdef Listing listing
@@ -140,19 +150,31 @@ cdef void add_unit(
     for j in range(unit.position, listing.last):
         if j != listing.key:
             falls, rises = falls + room(programme, j, False), rises + room(programme, j, True)
+    steps = STEPS_PER_MOVE * most_moves + listing.last - unit.position
     while True:
         listing.size = listing.move.size = listing.move.loss = 0
-        listing.steps_left = STEPS_PER_MOVE * most_moves + listing.last - unit.position
+        listing.steps_left = steps
         if extend(&listing, unit.position, 0, falls, rises):
             break
-        if listing.most_loss <= unit.key or spend(context, 4 * STEPS_PER_MOVE * most_moves):
+        if listing.most_loss <= unit.key or spend(context, 4 * steps):
             listed.horizon = min(listed.horizon, unit.key)
             break
-        listing.most_loss = unit.key + (listing.most_loss - unit.key) // 4
+        if g == NOWHERE:
+            # An item's moves come nearest first, so those that fitted are the ones to keep.
+            listed.horizon = min(listed.horizon, next_loss(&listing, unit.position))
+            break
+        listing.most_loss = unit.key + (listing.most_loss - unit.key) // 3
         listed.horizon = min(listed.horizon, listing.most_loss + 1)
     spend(context, 10 * listing.size + 4 * (listing.last - unit.position))
     added.least_loss, added[1].first_move = unit.key, added.first_move + listing.size
     listed.unit_count += 1
+
+
+cdef int64_t next_loss(const Listing* listing, Index j) noexcept nogil:
+    """No more than the loss of any move of an item that its listing did not get to."""
+    if has_better_end(listing.programme, j):
+        return 0
+    return listing.moves[listing.size - 1].loss if listing.size else 0
 
 
 cdef bint extend(Listing* listing, Index first, Count net, Count falls, Count rises) noexcept nogil:

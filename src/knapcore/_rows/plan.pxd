@@ -23,6 +23,9 @@ ctypedef struct Costs:
 cdef Plan plan_for_reach(
     Context* context, const Moves* listed, const Costs* costs, int64_t reach
 ) noexcept nogil
+cdef Plan unfinishable_plan(
+    Context* context, const Moves* listed, const Costs* costs, double work
+) noexcept nogil
 cdef Plan plan_for_work(
     Context* context, const Moves* listed, const Costs* costs, double work
 ) noexcept nogil

@@ -75,15 +75,13 @@ cdef Plan plan_for_reach(
 cdef Plan plan_for_work(
     Context* context, const Moves* listed, const Costs* costs, double work
 ) noexcept nogil:
-    """The plan of the furthest reach within this work.
-
-    Where even the moves that lose nothing are too many, it is one that will be cut short.
-    """
+    """The plan of the furthest reach within this work. It cannot finish if there is none."""
     cdef double high = listed.allowance + 1, low = high * LEAST_SHARE, middle
     cdef Plan tried, best = plan_for_reach(context, listed, costs, <int64_t>low)
     cdef int _
     if best.work > work:
-        return unfinishable_plan(context, listed, costs, work, <int64_t>low)
+        best.can_finish = False
+        return best
     for _ in range(BISECTIONS):
         middle = sqrt(low * high)
         tried = plan_for_reach(context, listed, costs, min(<int64_t>middle, listed.allowance))
@@ -95,15 +93,15 @@ cdef Plan plan_for_work(
 
 
 cdef Plan unfinishable_plan(
-    Context* context, const Moves* listed, const Costs* costs, double work, int64_t reach
+    Context* context, const Moves* listed, const Costs* costs, double work
 ) noexcept nogil:
-    """Gives half the work to the table."""
+    """A plan that reaches as far as any wanted solution, and gives half its work to the table."""
     cdef double counts[BINS + 1]
     cdef double entries, most = min(costs.most_entries, work / 2 / costs.of_entry)
-    cdef Plan plan = Plan(reach, 0, 1, work, False)
+    cdef Plan plan = Plan(listed.allowance, 0, 1, work, False)
     start_counts(counts)
     while plan.table_units < min(listed.unit_count, MOST_TABLE_UNITS):
-        entries = add_unit(context, listed, plan.table_units, reach, counts)
+        entries = add_unit(context, listed, plan.table_units, plan.reach, counts)
         if entries > most:
             break
         plan.table_units, plan.entries = plan.table_units + 1, entries

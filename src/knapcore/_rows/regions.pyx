@@ -14,7 +14,7 @@ from knapcore._kernel.types cimport (
 from knapcore._rows.meeting cimport Met, meet
 from knapcore._rows.moves cimport Moves, list_moves
 from knapcore._rows.node cimport CLOSED, HALTED, Verdict, examine
-from knapcore._rows.plan cimport Costs, Plan, plan_for_reach, plan_for_work
+from knapcore._rows.plan cimport Costs, Plan, plan_for_reach, plan_for_work, unfinishable_plan
 from knapcore._rows.pricing cimport bound_above, whole_bound
 from knapcore._rows.programme cimport NOWHERE, set_bounds, unfixed_part
 from knapcore._rows.tightening cimport tighten_by_loss
@@ -22,12 +22,14 @@ from knapcore._rows.tightening cimport tighten_by_loss
 
 cdef enum:
     ENTRY_WORK = 20
-    BYTES_PER_ENTRY = 160  # with the margins, while the table is built
+    BYTES_PER_ENTRY = 112  # with the margins, while the table is built
     FIRST_QUERY_WORK_PER_ROW = 8
     WORK_PER_UNIT = 1000  # of a meeting, for each unit that it lists and plans with
     LEAST_UNITS = 64
     # A meeting that ends the search may take so many turns at once, as it saves the rounds between.
     TURNS_TO_CLOSE = 6
+    LEAST_SHARE_OF_REACH = 4
+    SAMPLE_MOVES = 4  # of one unit, so that many units take part
     OVERRUN = 4  # times the planned work, at which a meeting is given up
 
 cdef double WHOLE = 1e-6
@@ -85,8 +87,9 @@ cdef double meet_in_regions(
         region = &regions.sides[k] if by_sides else &regions.whole
         if region.bound >= goal.wanted and goal.context.halt == RUNNING:
             programme = price_region(goal, root, region)
-            if programme != NULL:
-                meet_in(goal, programme, region, work, budgets)
+            if programme != NULL and not meet_to_prove(goal, programme, region, work, budgets):
+                if budgets.sampling and goal.context.halt == RUNNING:
+                    meet_to_find(goal, programme, region, work, budgets)
             release(&goal.context.memory, start)
             work_to_close += region.work_to_close if region.bound >= goal.wanted else 0
     return work_to_close
@@ -115,34 +118,65 @@ cdef Programme* price_region(Goal* goal, const Programme* root, Region* region) 
     return programme
 
 
-cdef void meet_in(
+cdef inline Costs costs_in(
+    const Context* context, const Region* region, const Budgets* budgets
+) noexcept nogil:
+    cdef double room = (context.memory.limit - context.memory.charged) // BYTES_PER_ENTRY
+    return Costs(ENTRY_WORK, region.query_work, min(room, budgets.most_entries))
+
+
+cdef bint meet_to_prove(
     Goal* goal, Programme* programme, Region* region, int64_t work, const Budgets* budgets
 ) noexcept nogil:
+    """Meets as far as the work allows. False where that is hardly a step towards a proof."""
     cdef Context* context = goal.context
     cdef Index units = min(max(work // WORK_PER_UNIT, LEAST_UNITS), budgets.most_units)
-    cdef double room = (context.memory.limit - context.memory.charged) // BYTES_PER_ENTRY
-    cdef Costs costs = Costs(ENTRY_WORK, region.query_work, min(room, budgets.most_entries))
+    cdef Costs costs = costs_in(context, region, budgets)
     cdef Wide allowance = bound_above(programme, goal.wanted)
     cdef Moves listed
     cdef Plan plan
     cdef Met met
     region.work_to_close = INFINITY
-    if not list_moves(context, programme, allowance, units, budgets.moves_per_unit, &listed):
-        return
+    if not list_moves(context, programme, allowance, units, budgets.moves_per_unit, False, &listed):
+        return False
     plan = plan_for_reach(context, &listed, &costs, listed.allowance)
     if listed.horizon > listed.allowance:
         region.work_to_close = plan.work
     if plan.work > (TURNS_TO_CLOSE if listed.horizon > listed.allowance else 1) * work:
         plan = plan_for_work(context, &listed, &costs, work)
-    if plan.can_finish:
-        work = OVERRUN * max(work, <int64_t>plan.work)
-    met = meet(goal, programme, &listed, &plan, work)
+    if not plan.can_finish or is_hopeless(programme, &listed, plan.reach):
+        return False
+    met = meet(goal, programme, &listed, &plan, OVERRUN * max(work, <int64_t>plan.work))
     if met.queries:
         region.query_work = <double>met.query_work / met.queries
     if met.finished:
         region.bound = min(
             region.bound, bound_beyond(programme, &listed, min(plan.reach + 1, listed.horizon))
         )
+    return True
+
+
+cdef inline bint is_hopeless(
+    const Programme* programme, const Moves* listed, int64_t reach
+) noexcept nogil:
+    """Whether a meeting covers little of the allowance, and would hardly lower the bound."""
+    reach = min(reach + 1, listed.horizon)
+    return reach < listed.allowance // LEAST_SHARE_OF_REACH and (
+        bound_beyond(programme, listed, reach) >= whole_bound(programme) - 1
+    )
+
+
+cdef void meet_to_find(
+    Goal* goal, Programme* programme, const Region* region, int64_t work, const Budgets* budgets
+) noexcept nogil:
+    cdef Context* context = goal.context
+    cdef Costs costs = costs_in(context, region, budgets)
+    cdef Wide allowance = bound_above(programme, goal.wanted)
+    cdef Moves listed
+    cdef Plan plan
+    if list_moves(context, programme, allowance, budgets.most_units, SAMPLE_MOVES, True, &listed):
+        plan = unfinishable_plan(context, &listed, &costs, work)
+        meet(goal, programme, &listed, &plan, work)
 
 
 cdef Value bound_beyond(

@@ -17,9 +17,13 @@ from knapcore._rows.programme cimport NOWHERE, Crossing, move_to, rest_at, room,
 cdef enum:
     # A group's members can cross its key more than once. Beyond this, rounding has made a cycle.
     MOST_CROSSINGS_PER_COLUMN = 64
+    FEW_CROSSINGS = 128  # a heap sorts these sooner than they are partitioned
+    PIVOT_SAMPLES = 16
 
 # A violation that is mended to within this share counts as mended.
 cdef double MENDED = 1e-12
+# The same sum in another order can differ by this share.
+cdef double SUM_MARGIN = 1e-9
 
 
 cdef Index take_step(
@@ -35,6 +39,8 @@ cdef Index take_step(
     cdef bint ordered = False
     find_slopes(programme)
     waiting = list_crossings(programme, noise)
+    if programme.groups == 0 and waiting > FEW_CROSSINGS:
+        heap = narrow_crossings(context, programme, &waiting, &violation)
     bring_first_forward(heap, waiting)
     for _ in range(MOST_CROSSINGS_PER_COLUMN * programme.columns):
         if waiting == 0:
@@ -158,6 +164,57 @@ cdef void pass_key(Context* context, Programme* programme, Index member) noexcep
         for j in range(programme.first[g], programme.first[g + 1]):
             programme.slope[j] -= slope
     spend(context, programme.first[g + 1] - programme.first[g])
+
+
+cdef Crossing* narrow_crossings(
+    Context* context, Programme* programme, Index* size, double* violation
+) noexcept nogil:
+    """Flips the columns that the step passes for sure, and drops those that it cannot reach.
+
+    Gives the few crossings that are left. It is a weighted selection, and takes linear time.
+    """
+    cdef Crossing* crossings = programme.crossings
+    cdef bint near_start = True  # as most steps are short, until this one has proved long
+    cdef Index k, j, early
+    cdef double mending
+    while size[0] > FEW_CROSSINGS and not spend(context, size[0]):
+        early = bring_early_forward(crossings, size[0], choose_pivot(crossings, size[0], near_start))
+        mending = 0
+        for k in range(early):
+            j = crossings[k].column
+            mending += fabs(programme.slope[j]) * span(programme, j)
+        if early == size[0] or fabs(mending - violation[0]) <= SUM_MARGIN * violation[0]:
+            break
+        if mending > violation[0]:
+            size[0] = early
+            continue
+        for k in range(early):
+            rest_at(programme, crossings[k].column, programme.side[crossings[k].column] > 0)
+        crossings, size[0], near_start = crossings + early, size[0] - early, False
+        violation[0] -= mending
+    return crossings
+
+
+cdef inline double choose_pivot(const Crossing* crossings, Index size, bint low) noexcept nogil:
+    """The least of a sample of the steps, or else the median of three."""
+    cdef double a = crossings[0].step, b = crossings[size // 2].step, c = crossings[size - 1].step
+    cdef Index k
+    if not low:
+        return max(min(a, b), min(max(a, b), c))
+    for k in range(PIVOT_SAMPLES):
+        c = min(c, crossings[k * (size // PIVOT_SAMPLES)].step)
+    return c
+
+
+cdef inline Index bring_early_forward(Crossing* crossings, Index size, double step) noexcept nogil:
+    cdef Index k, early = 0
+    cdef Crossing crossing
+    for k in range(size):
+        crossing = crossings[k]
+        crossings[k] = crossings[early]
+        crossings[early] = crossing
+        early += crossing.step <= step
+    return early
 
 
 cdef inline void bring_first_forward(Crossing* crossings, Index size) noexcept nogil:
