@@ -9,6 +9,18 @@ from knapcore._kernel.ruled_problem import RuledProblem
 from knapcore._kernel.search import Search
 from knapcore._rows import probe
 
+NO_HEURISTICS = {"rounding": 0, "first_core": 0, "sampling": 0}
+TREE_ALONE = NO_HEURISTICS | {"meeting_share": 0}
+MEETINGS_ALONE = NO_HEURISTICS | {"tree_share": 0, "first_turn": 300}
+BUDGETS = {
+    "usual": {},
+    "tree alone": TREE_ALONE | {"least_to_copy": 0},
+    "meetings alone": MEETINGS_ALONE,
+    "short turns": {"first_turn": 30, "first_core": 1, "least_to_copy": 0},
+    "few moves": {"first_turn": 30, "most_units": 4, "moves_per_unit": 2, "most_entries": 8},
+    "groups as rows": {"most_group_work": 0},
+}
+
 
 @dataclass
 class Case:
@@ -127,3 +139,49 @@ def random_groups(rng, hidden):
         fewest.append(low)
         most.append(high)
     return group_of, fewest, most
+
+
+def dense_case(seed, n, m, size=1000, copies=1):
+    """Chu and Beasley's kind: too large to enumerate, and with a wide gap to search."""
+    rng = random.Random(seed)
+    rows = [[rng.randint(1, size) for _ in range(n)] for _ in range(m)]
+    values = [sum(column) // m + rng.randint(0, size // 2) for column in zip(*rows, strict=True)]
+    return Case(values, [(row, None, sum(row) * copies // 2) for row in rows], [copies] * n)
+
+
+def medium_case(seed):
+    """Some 20 to 40 items under mixed rules. The tree and the meetings must agree on these."""
+    rng = random.Random(seed)
+    n, size = rng.randint(20, 40), rng.choice([10, 1000, 10**5, 10**15])
+    case = dense_case(seed, n, rng.choice([1, 2, 2, 3, 4]), size, rng.choice([1, 1, 1, 2]))
+    for row, (weights, _, most) in enumerate(case.rows):
+        case.rows[row] = rng.choice(
+            [(weights, None, most), (weights, most - size // 4, most)]
+            + [([-w for w in weights], -most, None)]
+        )
+    if rng.random() < 0.3:
+        case.min_count = case.max_count = sum(case.copies) // 2
+    if rng.random() < 0.5:
+        members = rng.choice([2, 4, 7])
+        most = members * case.copies[0] // 2
+        groups = n // members - rng.randint(0, 1)
+        group_of = [i // members if i // members < groups else -1 for i in range(n)]
+        case.groups = group_of, [most - rng.randint(0, 1)] * groups, [most] * groups
+    return case
+
+
+def check_seed(seed):
+    case = random_case(seed)
+    optimum = case.optimum()
+    for name, budgets in BUDGETS.items():
+        answer = solve(case, **budgets)
+        assert (answer.value, answer.bound, answer.halt) == (optimum, optimum, 0), (seed, name)
+    return "infeasible" if optimum is None else "proved"
+
+
+def run_seed(seed):
+    """For the campaign."""
+    try:
+        yield check_seed(seed), check_seed, (seed,)
+    except AssertionError as error:
+        yield f"wrong: {error!r}", check_seed, (seed,)

@@ -176,9 +176,10 @@ cdef Crossing* narrow_crossings(
     cdef Crossing* crossings = programme.crossings
     cdef bint near_start = True  # as most steps are short, until this one has proved long
     cdef Index k, j, early
-    cdef double mending
+    cdef double mending, pivot
     while size[0] > FEW_CROSSINGS and not spend(context, size[0]):
-        early = bring_early_forward(crossings, size[0], choose_pivot(crossings, size[0], near_start))
+        pivot = choose_pivot(crossings, size[0], near_start)
+        early = bring_early_forward(crossings, size[0], pivot)
         mending = 0
         for k in range(early):
             j = crossings[k].column
