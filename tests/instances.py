@@ -87,6 +87,22 @@ def tiered(rng, n, size):
     return [(level + rng.randint(1, noise), level + rng.randint(1, noise)) for level in picks]
 
 
+def hidden(rng, n, size):
+    """Weights near the multiples of a unit, or in clusters. A few may lie anywhere."""
+    unit, noise = size / rng.uniform(2, 30), up_to(rng, size // 100 + 1)
+    centres = [int(unit * multiple) for multiple in range(1, int((size - noise) / unit) + 1)]
+    if rng.random() < 0.4 or not centres:
+        centres = some_weights(rng, rng.randint(2, 5), max(size - noise, 1))
+    weights = [max(centre + rng.randrange(noise), 1) for centre in rng.choices(centres, k=n)]
+    if rng.random() < 0.4:
+        weights = [
+            rng.randint(1, size) if rng.random() < 0.1 else max(weight - weight % noise, 1)
+            for weight in weights
+        ]
+    bonus, spread = rng.choice([-1, 0, 0, 1]) * up_to(rng, size), up_to(rng, noise)
+    return [(weight + bonus + rng.randrange(spread), weight) for weight in weights]
+
+
 KINDS = (
     uncorrelated,
     correlated,
@@ -97,6 +113,7 @@ KINDS = (
     spanner,
     duplicates,
     tiered,
+    hidden,
 )
 
 

@@ -19,6 +19,7 @@ BARE = UNSWEPT | {
     "slope": False,
     "residues_from": NEVER,
     "refine_from": NEVER,
+    "tallies_from": NEVER,
 }
 NARROW = BARE | {"first_width": 1}
 REFINING = {"refine_from": 1, "first_ramps": 2}
@@ -33,7 +34,10 @@ PLANS = {
     "slope": NARROW | {"slope": True},
     "residues": NARROW | {"residues_from": 1},
     "refinement alone": NARROW | REFINING | {"last_width": 0},
-    "all at once": UNSWEPT | REFINING | {"core_reach": 1, "first_width": 2, "residues_from": 1},
+    "tallies": NARROW | {"tallies_from": 1},
+    "all at once": UNSWEPT
+    | REFINING
+    | {"core_reach": 1, "first_width": 2, "residues_from": 1, "tallies_from": 1},
 }
 
 
@@ -51,6 +55,7 @@ def some_plan(rng):
         "slope": rng.random() < 0.7,
         "residues_from": rng.choice([1, 8, NEVER]),
         "refine_from": rng.choice([1, 4, 64, NEVER]),
+        "tallies_from": rng.choice([1, 1, 16, NEVER]),
         "first_ramps": rng.choice([2, 3, 8, 64]),
     }
 

@@ -93,6 +93,18 @@ def test_the_residues_prove_what_no_other_stage_is_left_to(seed, first_round):
     assert plain.halt == MEMORY_LIMIT
 
 
+@SEEDS
+def test_tallies_see_the_unit_that_the_weights_hide(seed):
+    rng = random.Random(seed)
+    weights = [rng.randint(4, 20) * 5_003 + rng.randrange(50) for _ in range(200)]
+    values = [weight + rng.randrange(100) for weight in weights]
+    instance = Instance(values, weights, 302_500, [1] * len(weights))
+    optimum = oracles.optimum_by_table(*instance)
+    plan = stages.NARROW | {"cuts": True, "patience": 5000}
+    branched, plain = with_and_without(instance, optimum, plan, {"tallies_from": 1})
+    assert branched.bound == optimum < plain.bound
+
+
 def repeated(seed):
     """Three kinds of item, a thousand times each."""
     rng = random.Random(seed)

@@ -30,6 +30,7 @@ cdef Budgets USUAL = Budgets(
     slope=True,
     residues_from=256,
     refine_from=4096,
+    tallies_from=1024,
     first_ramps=64,
     patience=INT64_MAX,
 )

@@ -27,6 +27,7 @@ ctypedef struct Budgets:
     bint slope  # whether the bound from a common slope does
     Index residues_from  # the width of the round that may bring in the table of residues
     Index refine_from  # the width of the round that brings in the refinement
+    Index tallies_from  # and of the one that brings in the branching on tallies
     Index first_ramps  # in a layer of the refinement's first pass
     int64_t patience  # the work after which no new round begins; INT64_MAX for a proof
 

@@ -36,6 +36,7 @@ from knapcore._single.refine.refinement cimport (
     open_refinement,
     refine,
 )
+from knapcore._single.tallies.tree cimport Tree, close_tree, grow_tree, open_tree
 from knapcore._single.watch cimport watch_merger, watch_part
 from knapcore._single.weight_pattern cimport weight_pattern_of
 
@@ -57,6 +58,7 @@ cdef enum:
     # How much more work than the other stages the refinement gets.
     SHARE_IN_TIERS = 48
     SHARE_ONCE_HELPED = 6
+    TREE_SHARE = 2  # the same for the branching on tallies
 
 # The proof starts over once at most this share of the lots stays free. A side of the second row
 # asks for more in its first round, where a better incumbent is likely to come.
@@ -71,6 +73,8 @@ ctypedef struct Proof:
     Pricing by_ratio
     Sides sides
     Refinement refinement
+    Tree tree
+    int64_t tree_left_at  # the context's work when the tree last had its turn
     Index width
     int round
     # The stages that run only once.
@@ -88,6 +92,8 @@ cdef void prove(Node* node, const Relaxation* known, Index width) noexcept nogil
     proof.node, proof.width, proof.round = node, width, 0
     proof.expanding, proof.flattening, proof.sides.n = True, node.budgets.slope, 0
     proof.tried_folding = proof.tried_cuts = proof.tried_residues = False
+    open_tree(node, &proof.tree)
+    proof.tree_left_at = node.context.work
     if begin(&proof, known):
         while run_round(&proof) and node.context.work < node.patience:
             proof.width = min(GROWTH * proof.width, <Index>1 << WIDTH_BITS)
@@ -126,16 +132,18 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
 
 
 cdef bint run_round(Proof* proof) noexcept nogil:
-    cdef int64_t began = proof.node.context.work
-    return (
+    cdef int64_t work, began = proof.node.context.work
+    if not (
         work_on_sides(proof)
         and expand_by_ratio(proof)
         and reduce(proof)
         and (proof.tried_cuts or add_cuts(proof) and work_on_sides(proof))
         and try_residues(proof, proof.node.context.work - began)
         and flatten(proof)
-        and refine_for(proof, proof.node.context.work - began)
-    )
+    ):
+        return False
+    work = proof.node.context.work - began
+    return branch_on_tallies(proof, work) and refine_for(proof, work)
 
 
 cdef bint expand_by_ratio(Proof* proof) noexcept nogil:
@@ -272,6 +280,19 @@ cdef bint flatten(Proof* proof) noexcept nogil:
     return not finished(node)
 
 
+cdef bint branch_on_tallies(Proof* proof, int64_t work) noexcept nogil:
+    """Gives the tree its share of the round's work, or of the last refinement's if that is more."""
+    cdef Node* node = proof.node
+    cdef int64_t since = node.context.work - proof.tree_left_at
+    cdef Index first_width = node.budgets.tallies_from
+    if node.auxiliary or proof.width < first_width // GROWTH:
+        return True
+    if proof.width >= first_width or weight_pattern_of(&node.knapsack).in_tiers:
+        grow_tree(&proof.tree, proof.width, max(capped_product(work, TREE_SHARE), since // GROWTH))
+        proof.tree_left_at = node.context.work
+    return not finished(node)
+
+
 cdef bint refine_for(Proof* proof, int64_t work) noexcept nogil:
     """Gives the refinement its share, or all there is once the expanding core has dropped out."""
     cdef Node* node = proof.node
@@ -300,6 +321,8 @@ cdef bint use_what_is_left(Proof* proof) noexcept nogil:
     if not finished(node) and not proof.tried_residues:
         if node.budgets.residues_from <= <Index>1 << WIDTH_BITS:
             run_residues(proof, INT64_MAX)
+    if not finished(node) and node.budgets.tallies_from <= <Index>1 << WIDTH_BITS:
+        grow_tree(&proof.tree, proof.width, INT64_MAX)
     # A better incumbent may let the next round fix more items, and some stages wait for a round.
     if not finished(node) and node.incumbent.value == incumbent and proof.round >= FOLDING_ROUND:
         node.context.halt = MEMORY_LIMIT
@@ -353,5 +376,6 @@ cdef inline Index width_for_part(const Proof* proof) noexcept nogil:
 
 cdef void restart_refinement(Proof* proof) noexcept nogil:
     """Leaves the memory budget to a smaller problem."""
+    close_tree(&proof.tree)
     close_refinement(&proof.refinement)
     open_refinement(proof.node, &proof.relaxation, &proof.refinement)

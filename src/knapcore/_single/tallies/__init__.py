@@ -1,0 +1,1 @@
+"""Branch and bound on tallies: whole numbers that the weights hide."""
