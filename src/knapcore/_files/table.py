@@ -12,7 +12,12 @@ from knapcore._files.marks import UsualMark
 from knapcore._files.numeric import COUNTS, read_numbers
 from knapcore._files.request import Instance, Receipt, Request
 from knapcore._files.totals import ends_in_sum, without_named_totals
-from knapcore._files.unread import check_line_totals, note_likely_copies, unread_numbers
+from knapcore._files.unread import (
+    check_line_totals,
+    note_column_of_units,
+    note_likely_copies,
+    unread_numbers,
+)
 
 _MOST_LISTED = 20
 
@@ -52,6 +57,7 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
     elif last_is_blank:
         raise columns["copies"].fault(-1, "is not a number")
     _note_rows(table, every, columns["weight"].lines, notes)
+    note_column_of_units(layout, table.sample, notes)
     unread = unread_numbers(layout, table.sample)
     if request.copies is None and "copies" in numbers:
         check_line_totals(layout, table.sample, unread, numbers, notes)

@@ -12,7 +12,8 @@ from knapcore._files.digits import Mark
 from knapcore._files.layout import Layout, is_needed
 from knapcore._files.notation import is_number, parse_number
 from knapcore._files.numeric import Numbers
-from knapcore._types.headers import bare
+from knapcore._types.headers import bare, listed
+from knapcore._types.units import find_unit
 
 _LIKE_COPIES = re.compile(
     r"\b(?:copies|quantit\w+|qty|qnty|counts?|cnt|stock|avail\w*|inventory|supply|multiplicity"
@@ -21,21 +22,28 @@ _LIKE_COPIES = re.compile(
     r"|^(?:n|num|nb|number|amount|max|maximum|limit|(?:upper )?bound|ub|times|how many)$"
     r"|^(?:n|num|number|no\.?|max|#) ?(?:of )?(?:items|count)$"
 )
+_LIKE_UNITS = re.compile(r"unit|uom|curr|ccy|währung|einheit|devise|moneda|waluta|valuta")
 _TOTAL = re.compile(r"\b(?:(?:sub)?total|extended|sum)\b")
 _FOR_ONE = re.compile(r"\b(?:unit|each|per|price|rate)\b")
 _FOR_ALL = re.compile(r"\b(?:amount|value|net|gross)\b")
+_MATCHES_FOR_A_MISS = 2  # Some rows have a discount.
 _PRODUCT_TOLERANCE = 0.005  # relative, for a unit price that is shown rounded
 
 
 def unread_numbers(layout: Layout, sample: list[list[str]]) -> list[int]:
     """The positions of the columns that play no part, and that mostly hold numbers."""
+    return sorted(at for at, cells in _unread(layout, sample).items() if _mostly_numbers(cells))
+
+
+def _unread(layout: Layout, sample: list[list[str]]) -> dict[int, list[str]]:
+    """By position, the cells with content of each column that plays no part."""
     read = {at for part, at in layout.positions.items() if part != "first"}
     columns: dict[int, list[str]] = {}
     for row in sample:
         for at, cell in enumerate(row[: len(layout.headers)]):
             if cell and at not in read:
                 columns.setdefault(at, []).append(cell)
-    return sorted(at for at, cells in columns.items() if _mostly_numbers(cells))
+    return columns
 
 
 def _mostly_numbers(cells: list[str]) -> bool:
@@ -58,6 +66,22 @@ def note_likely_copies(
                 )
 
 
+def note_column_of_units(layout: Layout, sample: list[list[str]], notes: list[str]) -> None:
+    """A column such as "Currency" may say that the numbers beside it cannot be added up."""
+    for at, cells in _unread(layout, sample).items():
+        if find_unit(cells[0]) and all(units := [find_unit(cell) for cell in cells]):
+            kinds = {(each.kinds, each.size): each.name for each in units if each}
+            is_beside = any(
+                layout.positions[part] == at - 1 for part in filter(is_needed, layout.positions)
+            )
+            if len(kinds) > 1 and (is_beside or _LIKE_UNITS.search(bare(layout.headers[at]))):
+                notes.append(
+                    f"column {excerpt(layout.headers[at])} has several units, "
+                    f"{listed(list(kinds.values()))}, which are not applied: "
+                    "convert the numbers, or write each unit in its number's cell"
+                )
+
+
 def check_line_totals(
     layout: Layout,
     sample: list[list[str]],
@@ -77,10 +101,10 @@ def check_line_totals(
     says_copies = bare(layout.headers[quantity]) == "copies"
     for at in (at for part, at in layout.positions.items() if is_needed(part)):
         header, amount = bare(layout.headers[at]), excerpt(layout.headers[at])
-        if says_copies or (_FOR_ONE.search(header) and not _TOTAL.search(header)):
-            continue
         if any(_is_product(sample, at, quantity, other) for other in unread):
             raise ValueError(f"column {amount} is {name} times another column: {remedy}")
+        if says_copies or (_FOR_ONE.search(header) and not _TOTAL.search(header)):
+            continue
         beside_price = any(_FOR_ONE.search(bare(layout.headers[other])) for other in unread)
         sums_only = "value" not in layout.positions
         if sums_only and (_TOTAL.search(header) or (header == "amount" and beside_price)):
@@ -95,15 +119,19 @@ def check_line_totals(
 
 
 def _is_product(sample: list[list[str]], total: int, quantity: int, price: int) -> bool:
-    """Whether total = quantity × price in most rows that have several units, if not in all."""
-    verdicts = []
+    """Whether total = quantity × price in most rows, of which one has several units."""
+    misses, quantities = 0, []
     for row in sample:
         totals, counts, prices = (_readings(row, at) for at in (total, quantity, price))
-        if totals and prices and counts and counts[0] > 1 and totals[0]:
+        if totals and prices and counts and totals[0]:
             products = [float(count) * float(each) for count in counts for each in prices]
             pairs = ((float(one), other) for one in totals for other in products)
-            verdicts.append(any(math.isclose(*pair, rel_tol=_PRODUCT_TOLERANCE) for pair in pairs))
-    return sum(verdicts) > 3 * verdicts.count(False)
+            if any(math.isclose(*pair, rel_tol=_PRODUCT_TOLERANCE) for pair in pairs):
+                quantities.append(counts[0])
+            else:
+                misses += 1
+    several = sum(count > 1 for count in quantities)
+    return several > _MATCHES_FOR_A_MISS * misses
 
 
 def _readings(row: list[str], at: int) -> list[Decimal]:
