@@ -13,7 +13,7 @@ from knapcore._cli.questions import QUESTIONS, Question
 from knapcore._cli.terminal import warn
 from knapcore._files.request import FORMATS, TOTALS
 from knapcore._generate import ALL_KINDS
-from knapcore._types.headers import Usual
+from knapcore._types.headers import SOLVE, Usual
 from knapcore._version import __version__
 
 _FLAGS_OF_METHODS = {
@@ -38,6 +38,7 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, question in QUESTIONS.items():
         _add_question(commands.add_parser(name, help=question.help), name, question)
+    _add_frontier(commands.add_parser("frontier", help="find the best value at every capacity"))
     _add_generate(commands.add_parser("generate", help="make a random instance"))
     options, strays = parser.parse_known_args(arguments)
     # argparse takes only one run of files, but they may also follow the flags.
@@ -68,7 +69,9 @@ def _finish_reading(options: Namespace) -> None:
         limits = dict(getattr(options, name) or ())
         setattr(options, name, limits if limits.keys() - {None} else limits.get(None))
     weights = options.weight or [None]
-    if len(weights) > 1 and options.command not in ("solve", "cover"):
+    if len(weights) > 1 and options.command == "frontier":
+        raise ValueError("a frontier has one weight, so --weight cannot be repeated")
+    if len(weights) > 1 and options.command == "subset-sum":
         warn(f"note: {options.command} has one weight, so only the last --weight counts")
         weights = weights[-1:]
     options.weight = weights if len(weights) > 1 else weights[0]
@@ -126,9 +129,26 @@ def _add_question(parser: ArgumentParser, name: str, question: Question) -> None
     _add_input(parser, question.usual, value_word=question.value)
 
 
-def _add_files(parser: ArgumentParser) -> None:
+def _add_frontier(parser: ArgumentParser) -> None:
+    parser.description = "Find the best value at every capacity at once."
+    parser.set_defaults(gap=0.0)
+    _add_files(parser, many=False)
+    meaning = "the greatest of interest; by default the file's own, or else inf"
+    _add_side(parser.add_argument, "capacity", meaning)
+    _add_item_rules(parser.add_argument_group("rules").add_argument)
+    gap_help = "leave out points, within this relative gap at every capacity, such as 0.01"
+    _add_limits(parser.add_argument_group("search").add_argument, gap_help)
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print all points as one line of JSON")
+    add("--output", metavar="PATH", help="write all points to a .csv or .json file")
+    add("--plot", metavar="PATH", help="draw the curve in a .png, .svg or .pdf file")
+    _add_input(parser, SOLVE, value_word="value")
+
+
+def _add_files(parser: ArgumentParser, *, many: bool = True) -> None:
     meaning = "an instance file or table; - for standard input"
-    parser.add_argument("files", nargs="+", metavar="FILE", help=meaning)
+    parser.add_argument("files", nargs="+" if many else 1, metavar="FILE", help=meaning)
 
 
 def _add_side(add: Any, name: str, meaning: str, *, required: bool = False) -> None:

@@ -7,8 +7,11 @@ from collections.abc import Sequence
 
 from knapcore._cli.arguments import parse_arguments
 from knapcore._cli.failures import EXPECTED, Exit, complain, is_closed_pipe
+from knapcore._cli.frontier import run_frontier
 from knapcore._cli.generating import run_generate
 from knapcore._cli.solving import run_question
+
+_RUNS = {"frontier": run_frontier, "generate": run_generate}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,7 +34,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         options = parse_arguments(arguments)
     except SystemExit as leaving:  # after --help or --version
         return int(leaving.code or 0)
-    status = run_generate(options) if options.command == "generate" else run_question(options)
+    status = _RUNS.get(options.command, run_question)(options)
     print(end="", flush=True)
     return status
 

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 _MOST_MARKED_POINTS = 150
 # Far more columns than the picture has pixels, so that dropping points within one cannot be seen.
 _COLUMNS = 4000
+# Between these, ticks are whole numbers that are read best in full, with thousands separators.
+_PLAIN_SPAN, _LONGEST_TICK = 1e3, 1e9
 _COLOUR, _GRID = "#0072B2", "#E6E6E6"
 
 
@@ -44,10 +46,13 @@ def draw_curve(curve: Curve) -> "Figure":
     accuracy = f"within {percent(frontier.gap)}" if frontier.gap else "proved optimal"
     points = f"{len(weights):,} point{'s' * (len(weights) > 1)}"
     axes.set_title(f"The best value at every capacity: {points}, {accuracy}", loc="left")
+    heading = shortened(last.heading("weight"), 40)
     # Users' text is never TeX, whatever dollar signs it holds.
-    axes.set_xlabel(f"capacity: {shortened(last.heading('weight'), 40)}", parse_math=False)
+    axes.set_xlabel("capacity" + f": {heading}" * (heading != "weight"), parse_math=False)
     axes.set_ylabel(shortened(last.heading("value"), 40), parse_math=False)
-    axes.ticklabel_format(scilimits=(-4, 8), useOffset=False)
+    for axis, numbers in zip((axes.xaxis, axes.yaxis), steps, strict=True):
+        if np.ptp(numbers) >= _PLAIN_SPAN and abs(numbers).max() < _LONGEST_TICK:
+            axis.set_major_formatter("{x:,.0f}")
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color=_GRID)
     axes.margins(0.02)

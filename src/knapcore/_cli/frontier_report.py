@@ -1,6 +1,7 @@
 """A frontier as people read it, and as a file of all its points."""
 
 import json
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -36,7 +37,11 @@ class Curve(NamedTuple):
 def report(curve: Curve) -> str:
     frontier, problem = curve.frontier, curve.last.problem
     shown, size = _shown_points(frontier), len(frontier.weights)
-    tally = f"{size:,} point{'s' * (size > 1)} from {len(problem.values):,} items."
+    tally = f"{size:,} point{'s' * (size > 1)} from {len(problem.values):,} items"
+    is_open = problem.capacity == math.inf
+    tally += (
+        "." if is_open else f", up to capacity {curve.last.amount(problem.capacity, 'weight')}."
+    )
     if len(shown) < size:
         tally += f" {len(shown)} are shown; --output and --json list them all."
     lines = [*_table(curve, shown), "", tally]
@@ -78,7 +83,7 @@ def _change(last: Answer, change: Counts) -> str:
     if len(added) + len(dropped) <= _MOST_CHANGES:
         text = ", ".join(
             f"{'+' if change[item] > 0 else '-'}"
-            f"{f'{abs(change[item])} ' * int(abs(change[item]) > 1)}"
+            f"{f'{abs(change[item])} x ' * int(abs(change[item]) > 1)}"
             f"{shortened(last.name(item), NAME_COLUMNS)}"
             for item in (*added, *dropped)
         )

@@ -103,7 +103,10 @@ def read_jobs(options: Namespace) -> Iterator[Job]:
     given = {
         each.name: getattr(options, each.name) for each in fields(Request) if each.name in options
     }
-    request = Request(**given, usual=QUESTIONS[options.command].usual)
+    if options.command in QUESTIONS:
+        request = Request(**given, usual=QUESTIONS[options.command].usual)
+    else:
+        request = Request(**given, needs_capacity=False)
     for source in options.files:
         name = source_name(source)
         notes: list[str] = []

@@ -51,7 +51,8 @@ def draw(answer: Answer) -> "Figure":
     from matplotlib.figure import Figure
 
     rows, totals = answer.rows[:_MOST_PANELS], by_row(answer.solution.weight)
-    across, down = min(len(rows), _PANELS_ACROSS), math.ceil(len(rows) / _PANELS_ACROSS)
+    down = math.ceil(len(rows) / _PANELS_ACROSS)
+    across = math.ceil(len(rows) / down)
     figure = Figure(figsize=(3.5 + 4.5 * across, 2 + 3.5 * down), layout="constrained")
     panels = [figure.add_subplot(down, across, at + 1) for at in range(len(rows))]
     values = answer.problem.values.astype(float)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from knapcore._files.cells import Cells, excerpt
 from knapcore._files.measures import Amount, in_unit, parse_amount
 from knapcore._files.request import RULES, Instance, Request
@@ -23,8 +25,9 @@ def assemble(instance: Instance, request: Request, notes: list[str]) -> Problem:
     rules = {
         name: rule for each in (stated, given) for name, rule in each.items() if rule is not None
     }
-    if "capacity" not in rules:
+    if "capacity" not in rules and request.needs_capacity:
         raise ValueError("a table holds no capacity: give it with the option capacity=")
+    rules.setdefault("capacity", math.inf)
     for side in ("demand", "capacity"):
         if side in rules:
             rules[side] = _limits(side, rules[side], instance, request, notes)
@@ -32,6 +35,8 @@ def assemble(instance: Instance, request: Request, notes: list[str]) -> Problem:
         rules["capacity"] = [math.inf]
     copies: Any = numbers.get("copies", request.count_for_all("copies"))
     min_copies: Any = numbers.get("min_copies", request.count_for_all("min_copies") or 0)
+    if not request.needs_capacity:  # Only a Problem with a rule may leave its capacity open.
+        min_copies = np.broadcast_to(min_copies, len(numbers["weight"]))
     return Problem(
         numbers.get("value", numbers["weight"]),
         _weights(instance, request, several=has_entries(rules["capacity"])),

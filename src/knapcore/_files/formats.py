@@ -96,7 +96,7 @@ def _read_likely(
     if not isinstance(table, list) and table[1].has_header:
         return [read_delimited(*table, request, notes)]
     is_capacity_first = _is_capacity_first(data, request)
-    if isinstance(table, list) or request.capacity is None or is_capacity_first:
+    if isinstance(table, list) or request.lacks_capacity or is_capacity_first:
         heads = table if isinstance(table, list) else [table[0]]
         if likely == ["orlib"] and _columns_if_even(heads):
             raise no_table(heads, request)
@@ -115,7 +115,7 @@ def _may_be_headless(request: Request, instance: Instance) -> bool:
     """Whether the options are just those that a table of two columns without a header needs."""
     given = "value" not in request.usual or request.value is not None
     two_columns = set(instance.letters.values()) <= {"A", "B"} and not instance.passed_over
-    return given and two_columns and request.capacity is not None and _is_lettered(request)
+    return given and two_columns and not request.lacks_capacity and _is_lettered(request)
 
 
 def _is_capacity_first(data: bytes, request: Request) -> bool:
@@ -145,7 +145,7 @@ def _advice(letters: list[str], request: Request, *, is_capacity_first: bool) ->
     if options := by_letter(letters, request):
         if is_capacity_first:
             options = f"the option format='csv' and {options}"
-        capacity = ", and give the option capacity=" * (request.capacity is None)
+        capacity = ", and give the option capacity=" * request.lacks_capacity
         advice += f"; if every line is an item, name the columns as with {options}{capacity}"
     elif len(letters) == 1:
         advice += "; for a list of amounts, use subset-sum"

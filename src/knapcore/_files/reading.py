@@ -147,7 +147,7 @@ def _parts(instance: Instance) -> str:
         return ""
     columns = instance.headers or instance.letters
     played = ", ".join(
-        f"{part.split()[0]} from {excerpt(header)}"
+        f"{part.split()[0].replace('min_', 'least ')} from {excerpt(header)}"
         for part, header in sorted(columns.items(), key=lambda pair: not is_needed(pair[0]))
         if part != "name"
     )

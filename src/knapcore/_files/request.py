@@ -55,6 +55,7 @@ class Request:
     min_per_group: Any = None
     max_per_group: Any = None
     usual: Usual = field(default_factory=lambda: SOLVE)
+    needs_capacity: bool = True  # A frontier does not.
 
     def __post_init__(self) -> None:
         choices = [("format", self.format, FORMATS), ("totals", self.totals, TOTALS)]
@@ -63,6 +64,11 @@ class Request:
             if given not in (None, *allowed):
                 listed = ", ".join(map(repr, allowed))
                 raise ValueError(f"{name} must be one of {listed}, not {given!r}")
+
+    @property
+    def lacks_capacity(self) -> bool:
+        """Whether a table would be refused for want of one."""
+        return self.capacity is None and self.needs_capacity
 
     @property
     def _marks(self) -> Mapping[Any, str | None]:
