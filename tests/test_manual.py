@@ -1,6 +1,7 @@
-"""Runs the examples in the README and the docs. docs/development.md gives the conventions."""
+"""Runs the examples in the pages and the docstrings. docs/development.md gives the conventions."""
 
 import doctest
+import inspect
 import os
 import re
 import shlex
@@ -15,7 +16,8 @@ import knapcore
 
 ROOT = Path(__file__).resolve().parents[1]
 README = ROOT / "README.md"
-PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("CHANGELOG.md"), *ROOT.glob("docs/*.md")])
+PUBLIC = {name: getattr(knapcore, name) for name in knapcore.__all__}
 OPTIONAL = {
     "dask",
     "distributed",
@@ -50,9 +52,25 @@ def pages_with(*languages):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
-def skip_if_a_library_is_missing(page):
+def public_calls():
+    """The package's functions and its classes' own methods by name, and `Problem` itself."""
+    calls = {"Problem": knapcore.Problem}
+    for name, public in PUBLIC.items():
+        if inspect.isfunction(public):
+            calls[name] = public
+        elif inspect.isclass(public):
+            for member in vars(public):
+                if not member.startswith("_") and inspect.isroutine(getattr(public, member)):
+                    calls[f"{name}.{member}"] = getattr(public, member)
+    return calls
+
+
+def examples_of(page):
+    return "".join(text for _, text, _ in blocks(page, "python", "pycon", "console"))
+
+
+def skip_if_a_library_is_missing(text):
     """Imports show what the Python examples need, and some options what the commands need."""
-    text = "".join(text for _, text, _ in blocks(page, "python", "pycon", "console"))
     needed = OPTIONAL.intersection(re.findall(r"(?:import|from) (\w+)", text))
     signs = {"--plot": "matplotlib", ".xlsx": "openpyxl", "progress=True": "tqdm"}
     for library in needed | {library for sign, library in signs.items() if sign in text}:
@@ -81,7 +99,7 @@ def beside_the_examples(tmp_path, monkeypatch):
 
 @pages_with("python", "pycon")
 def test_python_examples_run_and_print_what_is_shown(page, beside_the_examples):
-    skip_if_a_library_is_missing(page)
+    skip_if_a_library_is_missing(examples_of(page))
     names = {"__name__": "__main__"}
     for language, text, line in blocks(page, "python", "pycon"):
         if language == "python":
@@ -93,10 +111,19 @@ def test_python_examples_run_and_print_what_is_shown(page, beside_the_examples):
             names = session.globs
 
 
+@pytest.mark.parametrize("name", public_calls())
+def test_each_public_call_has_an_example_that_prints_what_is_shown(name):
+    text = inspect.getdoc(public_calls()[name])
+    skip_if_a_library_is_missing(text)
+    session = doctest.DocTestParser().get_doctest(text, PUBLIC, name, None, 0)
+    result = doctest.DocTestRunner(optionflags=LENIENT).run(session)
+    assert result.attempted and not result.failed
+
+
 @needs_a_shell
 @pages_with("console")
 def test_commands_print_what_is_shown(page, beside_the_examples):
-    skip_if_a_library_is_missing(page)
+    skip_if_a_library_is_missing(examples_of(page))
     for _, text, _ in blocks(page, "console"):
         for command, shown in COMMAND.findall(text):
             ran = shell(command)
@@ -113,6 +140,12 @@ def test_the_readmes_first_command_proves_an_optimum(beside_the_examples):
     ran = shell(f"{line[1]} --json")
     assert ran.returncode == 0, ran.stdout
     assert '"optimal": true' in ran.stdout
+
+
+def test_the_readme_lists_every_page():
+    table = README.read_text("utf-8").partition("## The manual")[2]
+    listed = {Path(link).name.lower() for link in re.findall(r"\]\((.*?\.md)\)", table)}
+    assert listed == {page.name.lower() for page in PAGES if page != README}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

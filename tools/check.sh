@@ -3,7 +3,8 @@
 # docs/development.md says what each shows and needs. Checks named together share their builds.
 #
 #   bash tools/check.sh lint tests sanitizers
-#   bash tools/check.sh wheel installs clang plain-wide windows arm64 workflows
+#   bash tools/check.sh wheel installs site workflows
+#   bash tools/check.sh clang plain-wide headers arm64 wine free-threaded
 #
 # PYTHON names the interpreter. WORK names an empty folder to work in, which is then kept.
 set -euo pipefail
@@ -11,6 +12,7 @@ set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 source "$checkout/tools/builds.sh"
 source "$checkout/tools/cross.sh"
+source "$checkout/tools/site.sh"
 
 check_lint() {
     new_environment linter
@@ -110,7 +112,7 @@ check_workflows() {
 
 for check in "${@:-}"; do
     if [[ $(type -t "check_${check//-/_}") != function ]]; then
-        sed -n '2,8s/^# \?//p' "$0" >&2
+        sed -n '2,9s/^# \?//p' "$0" >&2
         exit 2
     fi
 done

@@ -119,7 +119,7 @@ check_free_threaded() {
 
 # Wine wants pipes for the standard streams, and NumPy 2 needs Microsoft's own C library.
 windows_python() {
-    WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n;mscoree=;mshtml=" \
+    WINEDLLOVERRIDES="ucrtbase=n" \
         wine "$work/windows-python/python.exe" "$@" < <(:) 2> >(cat >&2) | tr -d '\r'
 }
 
@@ -132,6 +132,9 @@ check_wine() {
     # Wine 8 lacks what these two call. Python does without both.
     rm "$root/DLLs/_wmi.pyd"
     echo 'import _winapi; del _winapi.CopyFile2' >"$packages/sitecustomize.py"
+    export WINEPREFIX=$work/wine WINEDEBUG=-all
+    # Wine sets itself up with its own C library, and would offer to download these two.
+    WINEDLLOVERRIDES="mscoree=;mshtml=" quietly wineboot --init
     windows_python -VV
     CC=$gcc LDSHARED="$gcc -shared -static-libgcc $root/python${release/./}.dll" \
         SETUPTOOLS_EXT_SUFFIX=.pyd CFLAGS="-Wall -DMS_WIN64" \

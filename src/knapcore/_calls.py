@@ -62,7 +62,7 @@ def solve(
     time_limit
         Seconds from the start of the call.
     memory_limit
-        Bytes for the search's own storage; 2 GiB by default.
+        Bytes for the search's own storage. None means the default, and `math.inf` no limit.
     gap
         Stop once the value is within this relative distance of the bound.
     callback

@@ -95,6 +95,13 @@ def read(
     -----
     InputWarning
         Something was assumed or passed over that could change the answer.
+
+    Examples
+    --------
+    >>> import io
+    >>> table = io.StringIO("name,value,weight\\ntent,9,2.6 kg\\nstove,5,0.45 kg\\nrope,6,2.2 kg")
+    >>> solve(read(table, capacity="3000 g")).names
+    ['stove', 'rope']
     """
     request = Request(**{key: each for key, each in locals().items() if key != "path"})
     loaded = _load_and_warn(path, request)
@@ -112,6 +119,13 @@ def read_all(path: Source, **options: Any) -> list[Problem]:
     """Read every problem in a file: each instance, or each sheet with a table.
 
     The options and errors are those of `read`.
+
+    Examples
+    --------
+    >>> import io
+    >>> plain = io.StringIO("3 50\\n60 10\\n100 20\\n120 30")
+    >>> [solve(problem).value for problem in read_all(plain)]
+    [220]
     """
     loaded = _load_and_warn(path, Request(**options))
     return [each.problem for each in loaded]

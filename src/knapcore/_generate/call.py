@@ -71,6 +71,12 @@ def generate(
     ------
     ValueError, TypeError
         For an unknown kind, or an argument that is out of range or not of this kind.
+
+    Examples
+    --------
+    >>> problem = generate("strongly-correlated", 3, seed=1)
+    >>> problem.values.tolist(), problem.weights.tolist(), problem.capacity
+    ([583, 956, 623], [483, 856, 523], 931)
     """
     if kind not in ALL_KINDS:
         raise ValueError(f"kind is {kind!r}, which is none of {', '.join(ALL_KINDS)}")

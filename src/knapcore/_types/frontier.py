@@ -52,7 +52,7 @@ class Frontier:
 
         Examples
         --------
-        >>> knapcore.frontier([60, 100, 120], [10, 20, 30]).at(45).counts
+        >>> frontier([60, 100, 120], [10, 20, 30]).at(45).counts
         array([1, 0, 1])
         """
         return self._points.at(capacity)

@@ -142,6 +142,13 @@ class Problem:
             The headers of the columns for these rules, which no header turns on by itself.
         min_count, max_count, demand, min_per_group, max_per_group
             As for `solve`.
+
+        Examples
+        --------
+        >>> import pandas
+        >>> frame = pandas.DataFrame({"use": [9, 5], "kg": [2.6, 0.45]}, index=["tent", "stove"])
+        >>> solve(Problem.from_frame(frame, 3, value="use", weight="kg")).names
+        ['tent']
         """
         chosen = {"value": value, "weight": weight, "copies": copies, "name": name}
         chosen |= {"group": group, "min_copies": min_copies}
@@ -220,7 +227,14 @@ class Problem:
         return _unshared((self._rules or NO_RULES).max_per_group)
 
     def replace(self, **changes: Any) -> Self:
-        """Return a problem with some of its attributes changed, checked afresh."""
+        """Return a problem with some of its attributes changed, checked afresh.
+
+        Examples
+        --------
+        >>> problem = Problem([60, 100, 120], [10, 20, 30], 50)
+        >>> [solve(problem.replace(capacity=room)).value for room in (30, 50)]
+        [160, 220]
+        """
         fields = zip(("values", "weights", "capacity", "copies"), self._arguments, strict=True)
         arguments: dict[str, Any] = dict(fields, names=self._names)
         if self._rules is not None:

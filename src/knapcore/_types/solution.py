@@ -57,8 +57,8 @@ class Solution(_WithAlternatives):
     status
         Why the call ended.
     rounded
-        Whether the numbers could not be scaled exactly. Then `optimal` means within a relative
-        1e-9 of a valid bound.
+        Whether the numbers could not be scaled exactly. Where that holds of the values, `optimal`
+        means within a relative 1e-9 of a valid bound.
     """
 
     counts: Counts
@@ -101,7 +101,14 @@ class Solution(_WithAlternatives):
         return self.status is Status.OPTIMAL
 
     def to_dict(self) -> dict[str, Any]:
-        """Return every field in a form that JSON can hold; Decimals and Fractions as exact text."""
+        """Return every field in a form that JSON can hold; Decimals and Fractions as exact text.
+
+        Examples
+        --------
+        >>> fields = solve([60, 100, 120], [10, 20, 30], 50).to_dict()
+        >>> fields["counts"], fields["value"], fields["status"]
+        ([0, 1, 1], 220, 'optimal')
+        """
         fields = {
             "counts": self.counts.tolist(),
             "selected": self.selected.tolist(),
@@ -155,7 +162,13 @@ class Improvement(Solution):
         return relative_gap(self.initial_value, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields of a `Solution`, and the four that `improve` adds."""
+        """Return the fields of a `Solution`, and the four that `improve` adds.
+
+        Examples
+        --------
+        >>> improve([6, 5, 4], [3, 3, 2], 6).to_dict()["initial_value"]
+        10
+        """
         return Solution.to_dict(self) | {
             "initial_value": _for_json(self.initial_value),
             "initial_gap": self.initial_gap,
@@ -189,7 +202,13 @@ class Relaxation:
     break_item: int | None
 
     def to_dict(self) -> dict[str, Any]:
-        """Return every field in a form that JSON can hold."""
+        """Return every field in a form that JSON can hold.
+
+        Examples
+        --------
+        >>> relax([60, 100, 120], [10, 20, 30], 45).to_dict()
+        {'value': 220.0, 'counts': [1.0, 1.0, 0.5], 'price': 4.0, 'break_item': 2}
+        """
         return dataclasses.asdict(self) | {
             "counts": self.counts.tolist(),
             "price": _for_json(self.price),
