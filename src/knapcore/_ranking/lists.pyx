@@ -6,6 +6,7 @@ the first meets the solutions best first, and never enters a dead end. The lists
 loses more than a gap, which grows until enough solutions lie within it.
 """
 
+from libc.stdint cimport INT64_MIN
 from libc.string cimport memcmp, memcpy, memmove
 
 from knapcore._kernel.context cimport RUNNING, need, record, spend
@@ -13,7 +14,7 @@ from knapcore._kernel.incumbent cimport NO_VALUE
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ruled cimport TOTAL_BITS
 from knapcore._kernel.types cimport (
-    Count, Index, Value, Weight, Wide, wide_less, wide_product, wide_subtract
+    Count, Index, Value, Weight, Wide, wide_high, wide_less, wide_product, wide_subtract
 )
 from knapcore._ranking.choices cimport NO_ITEM, Choices, Move, find_base, gather_choices
 from knapcore._ranking.costs cimport unscaled
@@ -34,6 +35,19 @@ ctypedef struct Totals:
 ctypedef struct Run:
     const Totals* states
     Index size
+
+
+# A list in the making. It takes a state that loses at most `most_loss`, or that is a solution:
+# within the room and worth the least. It is `complete` while it turned away only the dominated.
+ctypedef struct Sieve:
+    Totals* states
+    Index size
+    Totals last
+    Wide most_loss
+    int64_t price, scale
+    Weight room
+    Value least
+    bint complete
 
 
 # A partial solution: this move and those of its parents, with the first `left` choices still open.
@@ -116,7 +130,7 @@ cdef bint list_round(Lister* lister) noexcept nogil:
     lister.starts = <Index*>need(lister.context, (choices.size + 2) * sizeof(Index))
     if lister.starts == NULL or not make_room(lister.context, &lister.states, 1, sizeof(Totals)):
         return False
-    (<Totals*>lister.states.entries)[0] = Totals(0, 0)
+    (<Totals*>lister.states.entries)[0] = totals_of(0, 0)
     lister.starts[0], lister.starts[1], lister.states.size = 0, 1, 1
     for k in range(choices.size - 1):
         if not add_list(lister, k):
@@ -158,25 +172,54 @@ cdef Index merge(
     Returns their number. A state that loses more than `most_loss` can afford no later move, so it
     stays only if it is a good enough solution as it stands.
     """
-    cdef Totals* merged = <Totals*>lister.states.entries + lister.states.size
-    cdef Index i = 0, j = 0, size = 0
-    cdef Totals state, moved = Totals(0, 0)
-    cdef bint from_kept
-    cdef Weight room = lister.choices.room
-    cdef Value least = lister.least - lister.choices.base_value
-    while i < kept.size or j < moving.size:
-        if j < moving.size:
-            moved.weight = moving.states[j].weight + move.weight
-            moved.value = moving.states[j].value + move.value
-        from_kept = j == moving.size or (i < kept.size and kept.states[i].weight <= moved.weight)
-        state = kept.states[i] if from_kept else moved
-        i, j = i + from_kept, j + 1 - from_kept
-        if wide_less(most_loss, loss_of(lister, state)):
-            if state.weight > room or state.value < least:
-                lister.complete = False
-                continue
-        size = append(merged, size, state)
-    return size
+    cdef Sieve sieve
+    cdef Index i = 0, j = 0
+    cdef Totals state, moved, by = totals_of(move.weight, move.value)
+    cdef int64_t from_kept  # all ones or none, since a jump here could not be foreseen
+    sieve.states, sieve.size = <Totals*>lister.states.entries + lister.states.size, 0
+    sieve.last, sieve.complete = totals_of(INT64_MIN, INT64_MIN), True
+    sieve.most_loss, sieve.price = most_loss, lister.choices.price
+    sieve.scale = <int64_t>1 << lister.choices.costs.shift
+    sieve.room, sieve.least = lister.choices.room, lister.least - lister.choices.base_value
+    while i < kept.size and j < moving.size:
+        state, moved = kept.states[i], sum_of(moving.states[j], by)
+        from_kept = -<int64_t>(state.weight <= moved.weight)
+        moved.weight ^= (moved.weight ^ state.weight) & from_kept
+        moved.value ^= (moved.value ^ state.value) & from_kept
+        i, j = i - from_kept, j + 1 + from_kept
+        sift(&sieve, moved)
+    for i in range(i, kept.size):
+        sift(&sieve, kept.states[i])
+    for j in range(j, moving.size):
+        sift(&sieve, sum_of(moving.states[j], by))
+    lister.complete &= sieve.complete
+    return sieve.size
+
+
+cdef inline void sift(Sieve* sieve, Totals state) noexcept nogil:
+    """Appends a state that is no lighter than those before it, if it is of use. It has no jump."""
+    cdef Wide loss = wide_subtract(
+        wide_product(state.weight, sieve.price), wide_product(state.value, sieve.scale)
+    )
+    cdef bint is_solution = (state.weight <= sieve.room) & (state.value >= sieve.least)
+    cdef bint is_near = is_solution | (wide_high(wide_subtract(sieve.most_loss, loss)) >= 0)
+    cdef int64_t stays = -<int64_t>(is_near & (state.value > sieve.last.value))
+    sieve.complete &= is_near
+    sieve.size += stays & -<int64_t>(state.weight == sieve.last.weight)
+    sieve.states[sieve.size] = state
+    sieve.size -= stays
+    sieve.last.weight ^= (sieve.last.weight ^ state.weight) & stays
+    sieve.last.value ^= (sieve.last.value ^ state.value) & stays
+
+
+cdef inline Totals totals_of(Weight weight, Value value) noexcept nogil:
+    cdef Totals totals
+    totals.weight, totals.value = weight, value
+    return totals
+
+
+cdef inline Totals sum_of(Totals one, Totals other) noexcept nogil:
+    return totals_of(one.weight + other.weight, one.value + other.value)
 
 
 cdef inline Wide loss_of(const Lister* lister, Totals totals) noexcept nogil:
@@ -184,16 +227,6 @@ cdef inline Wide loss_of(const Lister* lister, Totals totals) noexcept nogil:
         wide_product(totals.weight, lister.choices.price),
         wide_product(totals.value, <int64_t>1 << lister.choices.costs.shift),
     )
-
-
-cdef inline Index append(Totals* states, Index size, Totals state) noexcept nogil:
-    """The state is no lighter than those before it."""
-    if size and state.value <= states[size - 1].value:
-        return size
-    if size and state.weight == states[size - 1].weight:
-        size -= 1
-    states[size] = state
-    return size + 1
 
 
 cdef inline Value best_ending(const Lister* lister, Index left, Totals totals) noexcept nogil:
@@ -216,9 +249,9 @@ cdef bint walk(Lister* lister) noexcept nogil:
     cdef Index size = lister.choices.size
     cdef Tagged best
     # The last choice needs no list, since no later one looks it up.
-    if not offer_path(lister, Path(NOWHERE, NOWHERE, max(size - 1, 0), Totals(0, 0))):
+    if not offer_path(lister, Path(NOWHERE, NOWHERE, max(size - 1, 0), totals_of(0, 0))):
         return False
-    if size and not branch(lister, NOWHERE, size - 1, Totals(0, 0), lister.most_loss):
+    if size and not branch(lister, NOWHERE, size - 1, totals_of(0, 0), lister.most_loss):
         return False
     while lister.heap.size and shortlist.size < shortlist.wanted:
         best = pop(&lister.heap)
