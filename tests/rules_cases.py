@@ -37,6 +37,7 @@ def law_of_numbers(rng):
         lambda: Decimal(rng.randint(least * 100, 999)) / 100,
         lambda: Fraction(rng.randint(least, 9), rng.choice([1, 3, 7, 10**20 + 39])),
         lambda: rng.randint(least, 9) / rng.choice([3, 7, 60, 7000]),
+        lambda: rng.randint(least, 30) / 100 * 1.19,
         lambda: rng.uniform(least, 9) * rng.choice([1, 1, 1, 1, 1e-7, 1e18]),
     ]
     return rng.choice(laws)

@@ -4,6 +4,7 @@ import collections
 import itertools
 import math
 import random
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -122,3 +123,36 @@ def test_integer_values_whose_sum_passes_64_bits_are_still_exact():
     values = [2**60 + k for k in (3, 1, 4, 1, 5, 9, 2, 6)]
     best = knapcore.solve(values, [1] * 8, 8, max_count=2)
     assert (best.value, best.bound, best.rounded) == (2**61 + 15, 2**61 + 15, False)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"max_count": 4},
+        {"min_count": 12, "max_count": 12},
+        {"demand": 2000},
+        {"groups": np.arange(300) // 5},
+    ],
+    ids=", ".join,
+)
+def test_prices_times_a_rate_are_solved_as_their_cents(rules):
+    cents = np.random.default_rng(1).integers(100, 10**5, 300)
+    in_cents = rules | ({"demand": 168_068} if "demand" in rules else {})
+    expected = knapcore.subset_sum(cents, 200_000, **in_cents)
+    # No choice reaches the last 0.004, and only the common unit of 0.0119 can prove that.
+    best = knapcore.subset_sum(cents / 100 * 1.19, 2380.004, time_limit=30, **rules)
+    assert best.optimal and best.counts @ cents == expected.value == 200_000
+
+
+def test_the_noise_of_multiples_still_decides_what_fits():
+    hours = [minutes / 60 for minutes in (1, 10, 7, 13, 20, 25, 4, 8, 50)]
+    exact = [Fraction(repr(each)) for each in hours]
+    for minutes in range(5, 100):
+        limit = Fraction(repr(minutes / 60))
+        triples = itertools.combinations(range(len(hours)), 3)
+        fitting = [sum(triple) for triple in triples if sum(exact[i] for i in triple) <= limit]
+        if fitting:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", knapcore.RoundingWarning)
+                best = knapcore.solve(range(9), hours, minutes / 60, min_count=3, max_count=3)
+            assert (best.value, best.optimal) == (max(fitting), True), minutes

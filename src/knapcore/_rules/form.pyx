@@ -1,7 +1,7 @@
 """A model with rules in the int64 numbers that the solvers take.
 
-Numbers that are too long are rounded so that no solution is lost and none is undervalued. The
-form's bound then holds for the model, but its solution must be checked against the `loosened` rows.
+Numbers that are too long are rounded so that no solution is lost, and values by a known amount. The
+form's bound then gives one for the model, but its solution must be checked against `loosened` rows.
 """
 
 cimport cython
@@ -14,6 +14,7 @@ from knapcore._kernel.ruled_problem cimport RuledProblem
 from knapcore._kernel.types cimport capped_add, highest_bit
 from knapcore._model.column cimport Column
 from knapcore._rules.model cimport ExactRow, RuledModel
+from knapcore._rules.multiples cimport Multiples, find_multiples
 
 import numpy as np
 
@@ -32,10 +33,36 @@ cdef int64_t FEW_COPIES = <int64_t>1 << 31
 cdef class RuledForm:
     """`values` are in steps of `value_step`. `rows` leaves out those that no choice can break.
 
+    A choice's true value lies at most `value_above` over its value here, and `value_below` under.
     `loosened` lists the model's rows that admit a little more here than they do there.
     """
 
+    cdef int set_values(self, bint finest) except -1:
+        """Rounding up gives the `finest` bounds, but hides patterns that the solvers can use."""
+        cdef RuledModel model = self.model
+        self.values, self.value_step, self.values_rounded, _ = _in_steps(model.values, self, True)
+        self.value_above = self.value_below = 0
+        if not self.values_rounded:
+            return 0
+        count = self.total_copies
+        count = count if model.max_count is None else min(count, model.max_count)
+        self.value_below = count * self.value_step
+        if finest or model.values.kind is int:
+            return 0
+        cdef Multiples found = find_multiples(model.values, self.copies)
+        if found is not None:
+            self.values, self.value_step = found.multiples, found.unit
+            self.value_above, self.value_below = found.above, found.below
+        elif model.rows and model.values is (<ExactRow>model.rows[0]).weights:
+            # Rounded down like the weights, the values still equal them.
+            self.values = _in_steps(model.values, self, False)[0]
+            self.value_above, self.value_below = self.value_below, 0
+        return 0
+
     cdef int add_row(self, ExactRow row, bint cautious) except -1:
+        cdef Multiples found = find_multiples(row.weights, self.copies)
+        if found is not None and (short := found.short_row(row.demand, row.capacity)) is not None:
+            return self.add_limits(short[0], short[1], short[2], short[3])
         weights, step, rounded, reach = _in_steps(row.weights, self, False)
         row.is_short |= weights is row.weights.digits and self.copies is self.model.copies
         capacity = reach if row.capacity is None else row.capacity // step
@@ -46,6 +73,10 @@ cdef class RuledForm:
         elif rounded:
             demand -= self.total_copies
             self.loosened.append(row)
+        return self.add_limits(weights, reach, demand, capacity)
+
+    cdef int add_limits(self, weights, reach, demand, capacity) except -1:
+        """No total of the weights passes `reach` in size."""
         if max(demand, -reach) > min(capacity, reach):
             refuse_infeasible(self.model)
         if demand > -reach or capacity < reach:
@@ -65,7 +96,7 @@ cdef class RuledForm:
         return RuledProblem(*(arguments if carries is None else carries.join(*arguments)))
 
 
-cpdef RuledForm ruled_form(RuledModel model, object copies, bint cautious=False):
+cpdef RuledForm ruled_form(RuledModel model, object copies, bint cautious=False, bint finest=False):
     """`copies` are finite. A `cautious` form loses some solutions instead of admitting more."""
     cdef RuledForm form = RuledForm.__new__(RuledForm)
     form.model, form.copies, form.total_copies = model, copies, total_copies(copies, model.n)
@@ -73,7 +104,7 @@ cpdef RuledForm ruled_form(RuledModel model, object copies, bint cautious=False)
         raise OverflowError("the rules allow more copies than a 64-bit total can hold")
     if model.min_count > form.total_copies or not _limits_agree(model):
         refuse_infeasible(model)
-    form.values, form.value_step, form.values_rounded, _ = _in_steps(model.values, form, True)
+    form.set_values(finest)
     form.rows, form.loosened = [], []
     for row in model.rows:
         form.add_row(row, cautious)

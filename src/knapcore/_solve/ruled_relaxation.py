@@ -55,7 +55,7 @@ def relax_ruled(model: RuledModel) -> Relaxation:
 
 def _in_floats(model: RuledModel, copies: int | Counts) -> _Point | None:
     """Return the amounts, and the prices between numerators; None if rounding blurs too much."""
-    form = ruled_form(model.with_room([]), copies)
+    form = ruled_form(model.with_room([]), copies, finest=True)
     if form.values_rounded and _is_blurred(form.values):
         return None
     rows, units = [], []

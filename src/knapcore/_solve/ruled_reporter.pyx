@@ -25,14 +25,14 @@ cdef class RuledReporter:
         cdef RuledModel model = self.form.model
         step = self.form.value_step
         if value is not None and self.values_hold:
-            # Each copy was rounded up by less than a step, so its solution is worth at least this.
-            error = self.form.total_copies * step if self.form.values_rounded else 0
-            value = value * step - error
+            error = self.form.value_above + self.form.value_below
+            value = value * step - self.form.value_below  # Its solution is worth at least this.
             if error * REPORTED_PARTS <= abs(model.base_value + value):
                 if not (error and model.values.kind is int):
                     self.value = value if self.value is None else max(self.value, value)
         if self.bounds_hold:
-            self.bound = bound * step if self.bound is None else min(self.bound, bound * step)
+            bound = bound * step + self.form.value_above
+            self.bound = bound if self.bound is None else min(self.bound, bound)
         return report(self.limits, model, self.value, self.bound)
 
 

@@ -176,11 +176,12 @@ cdef class Hunt:
         if not self.rounding_left_a_gap():
             return 0
         # One prohibitive penalty makes the step coarse for all, though no good choice pays it.
-        copies, step = self.form.copies, self.form.value_step
+        cdef RuledForm coarse = self.form
+        copies = coarse.copies
         if len(known.solutions) == known.wanted:
             copies = affordable_copies(model, copies, known.value_at(known.wanted - 1))
-        self.form = ruled_form(model, copies)
-        if self.form.value_step < step:
+        self.form = ruled_form(model, copies, False, True)
+        if self.form.value_step < coarse.value_step or coarse.value_above:
             self.search_exactly()
         with suppress(TooLongError):
             while known.wanted == 1 and self.rounding_left_a_gap():
@@ -242,7 +243,7 @@ cdef Findings _solve_form(RuledForm form, carries, start, Search search, Finding
         solutions = [(form.model.values.total(counts), counts) for _, counts in solutions]
     elif form.value_step != 1:
         solutions = [(value * form.value_step, counts) for value, counts in solutions]
-    found.rest_bound = None if bound is None else bound * form.value_step
+    found.rest_bound = None if bound is None else bound * form.value_step + form.value_above
     found.values_rounded, found.weights_rounded = _has_tolerance(form), bool(form.loosened)
     found.add(solutions)
     return found
