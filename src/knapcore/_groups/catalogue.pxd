@@ -14,6 +14,7 @@ ctypedef struct Catalogue:
     Weight demand
     Weight capacity
     bint two_sided
+    bint is_turned  # the weights and limits are those of the row, negated
     # What each option takes: one copy of the item with this number, or, if it is negative, the
     # chain of portions that starts at -2 - origin. NULL where option i is one copy of item i.
     const Index* origins

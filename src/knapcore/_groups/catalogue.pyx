@@ -3,8 +3,9 @@
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
-from knapcore._groups.picking cimport NOTHING, find_runs
+from knapcore._groups.picking cimport NOTHING
 from knapcore._groups.pile cimport NO_LINK, Buffer, State, open_pile, pile_size, reserve
+from knapcore._groups.scanning cimport find_runs
 from knapcore._groups.totals cimport Portion, Totaller, add_portion, list_totals
 from knapcore._kernel.context cimport ITEMS_PER_PAUSE, RUNNING, need, pause_at, raised_at
 from knapcore._kernel.memory cimport Mark, give_back, mark, release
@@ -84,7 +85,7 @@ cdef bint turn(Context* context, Catalogue* catalogue, Index n) noexcept nogil:
         turned[i] = -catalogue.menus.weights[i]
         if pause_at(context, i):
             return False
-    catalogue.menus.weights = turned
+    catalogue.menus.weights, catalogue.is_turned = turned, not catalogue.is_turned
     catalogue.demand, catalogue.capacity = -catalogue.capacity, -catalogue.demand
     return True
 

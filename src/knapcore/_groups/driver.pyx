@@ -53,11 +53,15 @@ cdef Result solve_groups(
     Count* counts,
     const void* budgets,
 ) noexcept nogil:
-    """A `RuledSolver` for problems with groups, at most one row and no limit on the count."""
+    """A `RuledSolver` for problems with groups, at most one row and no limit on the count.
+
+    Where it wrote the counts, the result has their weight.
+    """
     cdef Mark before = mark(&context.memory)
     cdef Catalogue catalogue
     cdef Listing listing
     cdef Proof proof
+    cdef Result result
     if not problem.n or not problem.group_count:
         return failed(DECLINED)
     if problem.row_count > 1 or limits_the_count(problem):
@@ -76,10 +80,13 @@ cdef Result solve_groups(
         solve_menus(&proof, &catalogue, counts, problem.n)
     elif context.halt == MEMORY_LIMIT:
         context.halt = RUNNING  # The general solver needs no totals.
+    result = result_of(context, incumbent)
+    if proof.improved and context.halt != RAISED:
+        result.weight = -proof.base.weight if catalogue.is_turned else proof.base.weight
     release(&context.memory, before)
     if context.halt == RUNNING and incumbent.bound > incumbent.to_beat:
         return failed(DECLINED)
-    return result_of(context, incumbent)
+    return result
 
 
 cdef void solve_menus(Proof* proof, Catalogue* catalogue, Count* counts, Index n) noexcept nogil:

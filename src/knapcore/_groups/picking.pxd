@@ -27,9 +27,6 @@ ctypedef struct Change:
     Index option
 
 
-cdef Index find_runs(
-    Context* context, const Index* group_of, Index n, Index* starts
-) noexcept nogil
 cdef void choose_key_width(Context* context, Menus* menus) noexcept nogil
 cdef bint pick_best(
     Context* context,

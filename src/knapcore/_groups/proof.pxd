@@ -11,7 +11,7 @@ than the `allowance`, which is what the first two terms exceed the least value o
 from libc.stdint cimport int64_t, uint8_t
 
 from knapcore._groups.budgets cimport GroupBudgets
-from knapcore._groups.picking cimport Change, Menus, loss_of
+from knapcore._groups.picking cimport Change, Menus, loss_of, weight_of
 from knapcore._groups.pile cimport Buffer
 from knapcore._groups.slope cimport Base
 from knapcore._kernel.context cimport RUNNING, Context, record
@@ -125,11 +125,15 @@ cdef inline void accept_changes(Proof* proof, Value added) noexcept nogil:
 
 
 cdef inline void apply_changes(Proof* proof) noexcept nogil:
-    """Overwrites the base's choice with the incumbent's, once the proof has ended."""
+    """Overwrites the base's choice and weight with the incumbent's, once the proof has ended."""
     cdef const Change* changes = <Change*>proof.changes.start
+    cdef Index* chosen
     cdef Index i
     for i in range(proof.change_count):
-        proof.base.choice[changes[i].menu] = changes[i].option
+        chosen = &proof.base.choice[changes[i].menu]
+        proof.base.weight -= weight_of(proof.menus, chosen[0])
+        proof.base.weight += weight_of(proof.menus, changes[i].option)
+        chosen[0] = changes[i].option
 
 
 cdef inline bint is_over(const Proof* proof) noexcept nogil:

@@ -1,4 +1,4 @@
-/* Two passes over all the items, each in a plain form and for AVX2. */
+/* Passes over all the items, each in a plain form and for AVX2. */
 #ifndef KNAPCORE_SCANNING_H
 #define KNAPCORE_SCANNING_H
 
@@ -10,6 +10,13 @@ static inline uint64_t bit_changes_plain(const int64_t *numbers, int64_t n) {
     uint64_t changes = 0;
     for (int64_t i = 0; i < n; i++) changes |= (uint64_t)numbers[i] ^ (uint64_t)numbers[i] << 1;
     return changes;
+}
+
+/* Has every bit that is set in some step from a number to the next. */
+static inline uint64_t step_bits_plain(const int64_t *numbers, int64_t n) {
+    uint64_t steps = 0;
+    for (int64_t i = 1; i < n; i++) steps |= (uint64_t)numbers[i] - (uint64_t)numbers[i - 1];
+    return steps;
 }
 
 /* Lists each i from `first` up to `last` whose label is negative or differs from label i - 1, and
@@ -27,16 +34,33 @@ static inline int64_t list_runs_plain(const int64_t *labels, int64_t first, int6
 #ifdef KNAPCORE_X86
 enum { SCAN_LANES = 4, LABELS_PER_MASK = 64 };
 
-ENABLE("avx2") static uint64_t bit_changes_avx2(const int64_t *numbers, int64_t n) {
-    __m256i changes = _mm256_setzero_si256();
+ENABLE("avx2") static inline uint64_t bits_of_lanes(__m256i bits) {
     uint64_t lanes[SCAN_LANES];
+    _mm256_storeu_si256((__m256i *)lanes, bits);
+    return lanes[0] | lanes[1] | lanes[2] | lanes[3];
+}
+
+ENABLE("avx2") static uint64_t bit_changes_avx2(const int64_t *numbers, int64_t n) {
+    __m256i front = _mm256_setzero_si256(), back = front;
     int64_t i = 0;
-    for (; i + SCAN_LANES <= n; i += SCAN_LANES) {
+    for (; i + 2 * SCAN_LANES <= n; i += 2 * SCAN_LANES) {
         __m256i four = _mm256_loadu_si256((const __m256i *)(numbers + i));
-        changes = _mm256_or_si256(changes, _mm256_xor_si256(four, _mm256_add_epi64(four, four)));
+        __m256i more = _mm256_loadu_si256((const __m256i *)(numbers + i + SCAN_LANES));
+        front = _mm256_or_si256(front, _mm256_xor_si256(four, _mm256_add_epi64(four, four)));
+        back = _mm256_or_si256(back, _mm256_xor_si256(more, _mm256_add_epi64(more, more)));
     }
-    _mm256_storeu_si256((__m256i *)lanes, changes);
-    return lanes[0] | lanes[1] | lanes[2] | lanes[3] | bit_changes_plain(numbers + i, n - i);
+    return bits_of_lanes(_mm256_or_si256(front, back)) | bit_changes_plain(numbers + i, n - i);
+}
+
+ENABLE("avx2") static uint64_t step_bits_avx2(const int64_t *numbers, int64_t n) {
+    __m256i steps = _mm256_setzero_si256();
+    int64_t i = 0;
+    for (; i + SCAN_LANES < n; i += SCAN_LANES) {
+        __m256i own = _mm256_loadu_si256((const __m256i *)(numbers + i));
+        __m256i next = _mm256_loadu_si256((const __m256i *)(numbers + i + 1));
+        steps = _mm256_or_si256(steps, _mm256_sub_epi64(next, own));
+    }
+    return bits_of_lanes(steps) | step_bits_plain(numbers + i, n - i);
 }
 
 ENABLE("avx2") static int64_t list_runs_avx2(const int64_t *labels, int64_t first, int64_t last,
@@ -57,6 +81,7 @@ ENABLE("avx2") static int64_t list_runs_avx2(const int64_t *labels, int64_t firs
 }
 #else
 #define bit_changes_avx2 bit_changes_plain
+#define step_bits_avx2 step_bits_plain
 #define list_runs_avx2 list_runs_plain
 #endif
 

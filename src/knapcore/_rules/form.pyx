@@ -6,12 +6,13 @@ form's bound then gives one for the model, but its solution must be checked agai
 
 cimport cython
 cimport numpy as cnp
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 
+from knapcore._groups.scanning cimport magnitude_bits
 from knapcore._kernel.arrays cimport Copies, copies_at, integers, length, new_scratch, read_copies
 from knapcore._kernel.ruled cimport NO_GROUP, NO_MAX_COUNT, TOTAL_BITS
 from knapcore._kernel.ruled_problem cimport RuledProblem
-from knapcore._kernel.types cimport capped_add, highest_bit
+from knapcore._kernel.types cimport capped_add
 from knapcore._model.column cimport Column
 from knapcore._rules.model cimport ExactRow, RuledModel
 from knapcore._rules.multiples cimport Multiples, find_multiples
@@ -129,24 +130,10 @@ cpdef object finite_copies(RuledModel model, Py_ssize_t alternatives, bint fract
 cdef tuple _in_steps(Column column, RuledForm form, bint upwards):
     """Return the numbers in steps, the step, whether it rounds, and a size that no total passes."""
     if column.is_plain():
-        reach = _power_above(column.digits) * (form.total_copies or 1)
+        reach = (form.total_copies or 1) << magnitude_bits(integers(column.digits), form.model.n)
         if reach <= MOST_TOTAL:
             return column.digits, 1, False, reach
     return in_steps(column, form.copies, form.total_copies, upwards)
-
-
-cdef object _power_above(cnp.ndarray numbers):
-    """Return a power of two that no number passes in size.
-
-    The highest bit that differs from the one below it tells that for both signs, and unlike the
-    size itself it vectorises on a baseline processor.
-    """
-    cdef const uint64_t* each = <const uint64_t*>integers(numbers)
-    cdef uint64_t changes = 1
-    cdef Py_ssize_t i
-    for i in range(length(numbers)):
-        changes |= each[i] ^ (each[i] << 1)
-    return <uint64_t>1 << highest_bit(changes)
 
 
 cpdef object total_copies(copies, Py_ssize_t n):

@@ -1,12 +1,26 @@
-"""The route from a problem with rules, or one that asks for alternatives, to its solution."""
+"""The two routes from a problem with rules, or one that asks for alternatives, to its solution.
 
+One row of short integers goes straight to the solvers. All else goes by way of a `RuledModel`.
+"""
+
+cimport numpy as cnp
+from libc.stdint cimport int64_t
+
+from knapcore._groups.scanning cimport magnitude_bits
+from knapcore._kernel.arrays cimport integers, length
+from knapcore._kernel.ruled cimport TOTAL_BITS
+from knapcore._kernel.ruled_problem cimport RuledProblem
+from knapcore._kernel.search cimport Answer
+from knapcore._kernel.types cimport dot, highest_bit
 from knapcore._model.model cimport Model
 from knapcore._rules.idle cimport plain_model
-from knapcore._rules.model cimport ExactRow
+from knapcore._rules.model cimport ExactRow, ruled_model
+from knapcore._solve.choice cimport find_best
 from knapcore._solve.findings cimport Findings
 from knapcore._solve.routes cimport relax_model, solve_model
 from knapcore._solve.ruled_search cimport search_ruled
 from knapcore._solve.wording cimport new_solution, status_of
+from knapcore._types.grouping cimport Grouping
 
 import math
 
@@ -17,6 +31,84 @@ from knapcore._solve.ruled_relaxation import relax_ruled
 from knapcore._types.errors import InfeasibleError, NoSolutionError
 from knapcore._types.rows import shaped
 from knapcore._types.solution import Solution
+
+cnp.import_array()
+
+# With more copies of each item, it pays to find out how many of them a solution can have.
+cdef object MOST_COPIES = 16
+cdef object MOST_LIMIT = (<int64_t>1 << TOTAL_BITS) - 1
+
+
+cdef object solve_ruled_as_given(
+    values, weights, capacity, copies, tuple rules, Limits limits, names
+):
+    """Return the solution, or None unless the arguments are as a solver takes them."""
+    _, min_count, max_count, demand, groups, min_per_group, max_per_group = rules
+    if limits.callback is not None or not _are_short_rules(rules, capacity):
+        return None
+    if not (_has_short_totals(values, copies) and _has_short_totals(weights, copies)):
+        return None
+    cdef Py_ssize_t n = length(values)
+    if length(weights) != n or (max_count is not None and max_count >= copies * n):
+        return None
+
+    cdef Grouping grouping
+    if groups is not None:
+        grouping = Grouping.__new__(Grouping, groups, n, min_per_group, max_per_group)
+        groups = grouping.group_of, grouping.min_per_group, grouping.max_per_group
+    rows = [(weights, demand, capacity)]
+    cdef RuledProblem problem = RuledProblem.__new__(
+        RuledProblem, values, rows, copies, min_count or 0, max_count, groups
+    )
+    cdef Answer answer = find_best(problem, None, limits.search(0, 0, None, 0))
+    value, bound = answer.value, answer.bound
+    if bound is None:
+        refuse_infeasible(ruled_model(values, weights, capacity, copies, rules))
+    if value is None:
+        _refuse_unfinished(answer.result.halt, bound)
+    weight = answer.result.weight or dot(integers(weights), integers(answer.counts), n)
+    status = status_of(value == bound, answer.result.halt)
+    return new_solution(Solution, answer.counts, value, weight, bound, status, False, names)
+
+
+cdef bint _are_short_rules(tuple rules, capacity) except -1:
+    """Whether there are groups or a least count, and every limit is one small int."""
+    min_copies, min_count, max_count, demand, groups, min_per_group, max_per_group = rules
+    if type(min_copies) is not int or min_copies != 0 or max_per_group is None:
+        return False
+    if not (
+        _are_sides(demand, capacity, -MOST_LIMIT)
+        and _are_sides(min_count, max_count, 0)
+        and _are_sides(min_per_group, max_per_group, 0)
+    ):
+        return False
+    if groups is None:
+        return min_count and not min_per_group and max_per_group == 1
+    return cnp.PyArray_CheckExact(groups) or type(groups) is list
+
+
+cdef bint _are_sides(least, most, floor) except -1:
+    """Whether each is None or an int from the floor to what a solver takes, and they agree."""
+    if least is not None:
+        if type(least) is not int or not floor <= least <= MOST_LIMIT:
+            return False
+        floor = least
+    return most is None or (type(most) is int and floor <= most <= MOST_LIMIT)
+
+
+cdef bint _has_short_totals(numbers, copies) except -1:
+    """Whether it is an int64 array whose totals, with so many copies of each, suit a solver."""
+    if type(copies) is not int or not 0 < copies <= MOST_COPIES:
+        return False
+    if not cnp.PyArray_CheckExact(numbers):
+        return False
+    cdef cnp.ndarray array = <cnp.ndarray>numbers
+    if cnp.PyArray_NDIM(array) != 1 or not cnp.PyArray_ISCARRAY_RO(array):
+        return False
+    if not cnp.PyArray_ISSIGNED(array) or cnp.PyArray_ITEMSIZE(array) != 8 or not length(array):
+        return False
+    cdef int total_bits = highest_bit(length(array)) + highest_bit(<int64_t>copies) + 2
+    return total_bits + magnitude_bits(integers(array), length(array)) <= TOTAL_BITS
 
 
 cdef object solve_ruled_model(
@@ -95,10 +187,14 @@ cdef int _refuse(RuledModel model, Findings findings) except -1:
         if findings.near_miss is not None:
             refuse_near_miss(model, findings.near_miss)
         refuse_infeasible(model)
-    status = status_of(False, findings.halt)
     bound = model.sense * math.inf
     if not findings.is_endless:
         bound = model.show_value(findings.rest_bound, 1)
+    return _refuse_unfinished(findings.halt, bound)
+
+
+cdef int _refuse_unfinished(int halt, bound) except -1:
+    status = status_of(False, halt)
     cause = "the callback" if status == "stopped" else status.value
     message = f"{cause} ended the search before any choice met the rules; the bound is {bound}"
     raise NoSolutionError(message, status, bound)

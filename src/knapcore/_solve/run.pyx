@@ -11,7 +11,7 @@ from knapcore._rules.model cimport ruled_model
 from knapcore._solve.limits cimport Limits
 from knapcore._solve.methods cimport EXACT_METHOD, GREEDY_METHOD, IMPROVE_METHOD, Method
 from knapcore._solve.routes cimport relax_model, solve_as_given, solve_model
-from knapcore._solve.ruled cimport relax_ruled_model, solve_ruled_model
+from knapcore._solve.ruled cimport relax_ruled_model, solve_ruled_as_given, solve_ruled_model
 
 from knapcore._types.checks import check_number, refuse_missing_arguments
 from knapcore._types.problem import Problem
@@ -149,6 +149,12 @@ cdef object _pack(
     if rules is not None or wanted:
         if method != EXACT_METHOD:
             _refuse_rules("improve" if method == IMPROVE_METHOD else "greedy", rules, capacity)
+        elif start is None and not wanted:
+            solution = solve_ruled_as_given(
+                values, weights, capacity, copies, tuple(rules), limits, names
+            )
+            if solution is not None:
+                return solution
         ruled = ruled_model(values, weights, capacity, copies, rules or DEFAULTS)
         return solve_ruled_model(method, ruled, start, limits, names, wanted)
     if start is None:

@@ -6,6 +6,7 @@ from cpython.dict cimport PyDict_GetItemWithError
 from cpython.ref cimport PyObject
 from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint64_t
 
+from knapcore._groups.scanning cimport rise_by_ones
 from knapcore._kernel.arrays cimport admit_signals, integers, length, new_array, new_scratch
 from knapcore._kernel.ruled cimport NO_GROUP, NO_MAX_COUNT
 
@@ -59,7 +60,7 @@ cdef class Grouping:
         cdef Py_ssize_t i, n = length(labels)
         cdef int64_t least = 0
         cdef uint64_t bits = 0, span
-        if n and given[0] == 0 and _rise_by_ones(given, n):
+        if n and given[0] == 0 and rise_by_ones(given, n):
             self.group_of, self.first_label, self.size = labels, 0, given[n - 1] + 1
             return True
         for i in range(n):
@@ -202,15 +203,6 @@ cdef list _as_list(column):
         if hasattr(column, method):
             return getattr(column, method)()
     return list(column)
-
-
-cdef bint _rise_by_ones(const int64_t* numbers, Py_ssize_t n) noexcept:
-    """Whether each number equals the one before it, or is the next."""
-    cdef uint64_t steps = 0
-    cdef Py_ssize_t i
-    for i in range(1, n):
-        steps |= <uint64_t>numbers[i] - <uint64_t>numbers[i - 1]
-    return steps <= 1
 
 
 cdef (int64_t, uint64_t) _extent(const int64_t* numbers, Py_ssize_t n) noexcept:
