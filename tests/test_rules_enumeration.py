@@ -156,3 +156,13 @@ def test_the_noise_of_multiples_still_decides_what_fits():
                 warnings.simplefilter("ignore", knapcore.RoundingWarning)
                 best = knapcore.solve(range(9), hours, minutes / 60, min_count=3, max_count=3)
             assert (best.value, best.optimal) == (max(fitting), True), minutes
+
+
+def test_thousands_of_unlimited_items_of_both_signs_need_no_huge_copies():
+    rng = np.random.default_rng(2)
+    costs, weights = rng.integers(1, 100, 5000), rng.integers(-50, 100, (3, 5000))
+    rules = {"demand": [1000, -math.inf, 0], "capacity": [math.inf, 300, 50]}
+    best = knapcore.cover(costs, weights, copies=math.inf, **rules)
+    # Every copy costs something, so no cheaper choice has more copies than that cost.
+    capped = knapcore.cover(costs, weights, copies=best.value, **rules)
+    assert best.optimal and capped.optimal and best.value == capped.value

@@ -144,25 +144,34 @@ def _cut_by_programme(
             return
     endless = programme.maximise(list(values)) is Ending.UNBOUNDED
     error = _endless_error(model, copies, values, rows) if endless else None
-    reach = (model.n + alternatives + 1) * _largest_determinant(rows)
+    reach = _proximity(rows, model.n, len(programme.basic), alternatives)
     _cut(copies, everything, np.array(programme.amounts, dtype=object) // 1 + reach)
     if error is not None:
         raise EndlessGainError(copies, error)
 
 
-def _largest_determinant(rows: list[NDArray[np.object_]]) -> int:
-    """Return a bound Δ on the subdeterminants of the rules, with each row in its lowest terms.
+def _proximity(rows: list[NDArray[np.object_]], n: int, m: int, alternatives: int) -> int:
+    """Return how far from a vertex that is the fractional optimum the best whole choices may lie.
 
-    Some whole optimum lies within n × Δ of any fractional one (Cook, Gerards, Schrijver and Tardos,
-    1986). From a choice that is further off, each step of at most Δ towards it gives another that
-    is no worse. The limits on counts are totally unimodular, and so add nothing to Δ.
+    A choice that is further off can step towards the vertex often enough to give that many others
+    that are no worse. Of the `m` rules, those beyond `rows` are limits on counts.
     """
-    bound = 1
-    for row in rows:
-        scale = math.lcm(*(weight.denominator for weight in row))
-        whole = [abs(int(weight * scale)) for weight in row]
-        bound *= max(1, sum(whole) // (math.gcd(*whole) or 1))
-    return bound
+    sizes = [_lowest_terms(row) for row in rows]
+    # Cook, Gerards, Schrijver and Tardos (1986): n times the largest subdeterminant. The limits on
+    # counts are totally unimodular, and so add nothing to that.
+    by_items = (n + alternatives + 1) * math.prod(max(1, sum(row)) for row in sizes)
+    # Eisenbrand and Weismantel (2018): the steps can be ordered so that their running totals stay
+    # among this many points, and those between two visits to one point can be left out.
+    points = math.prod(2 * m * max(1, *row) + 1 for row in sizes) * (2 * m + 1) ** (m - len(rows))
+    return min(by_items, (m + alternatives + 1) * points + 1)
+
+
+def _lowest_terms(row: NDArray[np.object_]) -> list[int]:
+    """Return the sizes of a row's weights, as whole numbers with no common divisor."""
+    scale = math.lcm(*(weight.denominator for weight in row))
+    whole = [abs(int(weight * scale)) for weight in row]
+    divisor = math.gcd(*whole) or 1
+    return [size // divisor for size in whole]
 
 
 def _endless_error(
