@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import campaign_twins
 import knapcore
 import rules_cases
 
@@ -21,6 +22,11 @@ def test_mixtures_of_rules_agree_with_enumeration(block):
         endings[rules_cases.check_seed(seed)] += 1
     assert endings["proved"] > 200 and endings["infeasible"] > 50
     assert endings["ranks blurred by rounding"] <= 2
+
+
+def test_equivalent_problems_agree_where_they_are_too_large_to_enumerate():
+    endings = collections.Counter(map(campaign_twins.check_seed, range(300)))
+    assert endings["proved"] > 100 and endings["infeasible"] > 3
 
 
 def signed_problem(rng):
