@@ -17,6 +17,7 @@ BARE = UNSWEPT | {
     "trials": 0,
     "cuts": False,
     "slope": False,
+    "strays_from": NEVER,
     "residues_from": NEVER,
     "refine_from": NEVER,
     "tallies_from": NEVER,
@@ -32,12 +33,13 @@ PLANS = {
     "pairing": NARROW,
     "cuts": NARROW | {"cuts": True},
     "slope": NARROW | {"slope": True},
+    "strays": NARROW | {"strays_from": 1},
     "residues": NARROW | {"residues_from": 1},
     "refinement alone": NARROW | REFINING | {"last_width": 0},
     "tallies": NARROW | {"tallies_from": 1},
     "all at once": UNSWEPT
     | REFINING
-    | {"core_reach": 1, "first_width": 2, "residues_from": 1, "tallies_from": 1},
+    | {"core_reach": 1, "first_width": 2, "residues_from": 1, "tallies_from": 1, "strays_from": 1},
 }
 
 
@@ -53,6 +55,7 @@ def some_plan(rng):
         "merging": rng.random() < 0.9,
         "cuts": rng.random() < 0.7,
         "slope": rng.random() < 0.7,
+        "strays_from": rng.choice([1, 1, 16, NEVER]),
         "residues_from": rng.choice([1, 8, NEVER]),
         "refine_from": rng.choice([1, 4, 64, NEVER]),
         "tallies_from": rng.choice([1, 1, 16, NEVER]),

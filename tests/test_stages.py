@@ -105,6 +105,20 @@ def test_tallies_see_the_unit_that_the_weights_hide(seed):
     assert branched.bound == optimum < plain.bound
 
 
+@SEEDS
+@pytest.mark.parametrize("noise", [1, 30], ids=["tied", "noisy"])
+def test_deciding_the_strays_first_proves_mostly_round_weights(noise, seed):
+    rng = random.Random(seed)
+    weights = [rng.randint(1, 40) * 2000 + (i < 8) * rng.randrange(2000) for i in range(100)]
+    values = [weight + rng.randrange(noise) for weight in weights]
+    instance = Instance(values, weights, 401_234, [1] * len(weights))
+    optimum = oracles.optimum_by_table(*instance)
+    plan = ONE_ROUND | {"first_width": 256, "merging": False}
+    first, plain = with_and_without(instance, optimum, plan, {"strays_from": 1})
+    assert first.value == first.bound
+    assert plain.value < plain.bound
+
+
 def repeated(seed):
     """Three kinds of item, a thousand times each."""
     rng = random.Random(seed)

@@ -28,6 +28,7 @@ cdef Budgets USUAL = Budgets(
     merging=True,
     cuts=True,
     slope=True,
+    strays_from=1024,
     residues_from=256,
     refine_from=4096,
     tallies_from=1024,

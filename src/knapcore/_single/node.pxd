@@ -25,6 +25,7 @@ ctypedef struct Budgets:
     bint merging  # whether equal items merge, and multiples fold
     bint cuts  # whether the second row runs
     bint slope  # whether the bound from a common slope does
+    Index strays_from  # the width of the round that brings in the core for mostly round weights
     Index residues_from  # the width of the round that may bring in the table of residues
     Index refine_from  # the width of the round that brings in the refinement
     Index tallies_from  # and of the one that brings in the branching on tallies

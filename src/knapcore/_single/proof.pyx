@@ -17,6 +17,7 @@ from knapcore._single.bounds.cuts cimport Sides, strengthen
 from knapcore._single.bounds.residues cimport solve_residues
 from knapcore._single.bounds.slope cimport Slope, bound_from, find_slope, flattened_part
 from knapcore._single.core.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Verdict, expand
+from knapcore._single.core.strays cimport expand_strays
 from knapcore._single.core.sweep cimport MOST_TO_SWEEP, may_sweep, sweep
 from knapcore._single.node cimport (
     accept,
@@ -154,11 +155,19 @@ cdef bint expand_by_ratio(Proof* proof) noexcept nogil:
     if proof.expanding:
         pricing = proof.by_ratio
         pricing.by_rate = proof.round > 0 and weight_pattern_of(&node.knapsack).mostly_light
-        verdict = expand(node, &pricing, proof.width)
+        verdict = expand_under(proof, &pricing)
     if verdict == SETTLED:
         close(node)
     proof.expanding &= verdict != SHORT_OF_MEMORY
     return not finished(node)
+
+
+cdef Verdict expand_under(Proof* proof, const Pricing* pricing) noexcept nogil:
+    cdef Node* node = proof.node
+    if proof.width >= node.budgets.strays_from:
+        if expand_strays(node, pricing, proof.width, prove) == SETTLED:
+            return SETTLED
+    return OPEN if finished(node) else expand(node, pricing, proof.width)
 
 
 cdef bint reduce(Proof* proof) noexcept nogil:
@@ -225,7 +234,7 @@ cdef void work_on_side(Proof* proof, int side) noexcept nogil:
     cdef const Pricing* pricing = &sides.pricings[side]
     cdef Value other = side_bound(proof, 1 - side) if sides.n == 2 else -1
     cdef Value bound = side_bound(proof, side)
-    if proof.expanding and expand(node, pricing, proof.width) == SETTLED:
+    if proof.expanding and expand_under(proof, pricing) == SETTLED:
         bound = node.incumbent.to_beat
     if bound > node.incumbent.to_beat and not finished(node):
         if narrows(node, pricing, FREE_SHARE if proof.round else FIRST_FREE_SHARE_OF_A_SIDE):
