@@ -23,6 +23,7 @@ INT64_MAX = 2**63 - 1
 EXACT = decimal.Context(decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, clamp=0)
 # Decimal("1e999999999") is short to write, but its integer would take minutes to build.
 EXPONENT_MAX = 5000
+_ROWS_HINT = "; with several rows, solve needs one capacity for each row, and cover one demand"
 _UNLABELLED = frozenset({type(None), int, float, list, tuple, np.ndarray})
 
 
@@ -43,14 +44,16 @@ def check_number(number: Any, label: str, *, allow_infinite: bool = False) -> Nu
     if _wraps_one_number(number):
         return check_number(_unwrap_number(number, label), label, allow_infinite=allow_infinite)
     if _is_container(number) and label.endswith("]"):
-        raise ValueError(f"{label} is a sequence, but the numbers must be one-dimensional")
+        hint = _ROWS_HINT * (label == "weights[0]")
+        raise ValueError(f"{label} is a sequence, but the numbers must be one-dimensional{hint}")
     raise TypeError(f"{label} must be a real number, not {type(number).__name__}")
 
 
 def check_numbers(source: Any, label: str, *, allow_infinite: bool = False) -> NDArray[Any]:
     """Return a checked array of the numbers in a sequence, array or table column."""
     if not _is_container(source) or isinstance(source, Mapping | Set):
-        raise TypeError(f"{label} must be a sequence of numbers, not {type(source).__name__}")
+        hint = _ROWS_HINT * (label == "weights" and _is_container(_first_entry(source)))
+        raise TypeError(f"{label} must be a sequence of numbers, not {type(source).__name__}{hint}")
     if not hasattr(source, "__array__"):
         return _check_entries(list(source), label, allow_infinite)
     array = _to_array(source, label)
@@ -248,9 +251,10 @@ def _advice_on_records(source: object, first: object) -> str:
 
 def _to_array(source: Any, label: str) -> NDArray[Any]:
     """Unwrap an array, a tensor or a table's column, which must have no missing entry."""
-    dimensions = len(getattr(source, "shape", (0,)))
-    if dimensions != 1:
-        raise ValueError(f"{label} must be one-dimensional, not of shape {tuple(source.shape)}")
+    shape = tuple(getattr(source, "shape", (0,)))
+    if len(shape) != 1:
+        hint = _ROWS_HINT * (label == "weights" and len(shape) == 2 and min(shape) > 1)
+        raise ValueError(f"{label} must be one-dimensional, not of shape {shape}{hint}")
     if type(source) is np.ndarray:
         return source
     for position in np.flatnonzero(missing_entries(source))[:1]:

@@ -22,7 +22,23 @@ SOLVE: Usual = {"value": (_VALUES,), "weight": ((*_WEIGHTS, "cost"),), **_OPTION
 COVER: Usual = {"value": (("cost",), ("price",), ("value",)), "weight": (_WEIGHTS,), **_OPTIONAL}
 SUBSET_SUM: Usual = {"weight": ((*_WEIGHTS, "cost", "amount"), ("value", "price")), **_OPTIONAL}
 
+TOTAL_WORDS = (
+    *("total", "totals", "subtotal", "sub-total", "sub total", "grand total", "sum", "totaal"),
+    *("totale", "totalt", "summe", "gesamt", "gesamtsumme", "somme", "suma", "summa", "razem"),
+    *("Итого", "итого", "ИТОГО", "合計", "合计", "总计", "합계"),
+)
+TOTAL_LABEL = re.compile(rf"(?:{'|'.join(TOTAL_WORDS)}) ?(?:\([^()]*\))?:?", re.IGNORECASE)
+
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|[$€£¥:*]|[ _,](?:in )?(?:k?g|lbs?|eur|usd|gbp|pln)$")
+_LIKE_COPIES = re.compile(
+    r"\b(?:copies|quantit\w+|qty|qnty|counts?|cnt|stock|avail\w*|inventory|supply|multiplicity"
+    r"|pieces|pcs|units|on hand|anzahl|menge|stück\w*|bestand|cantidad|quantidade|aantal|antal"
+    r"|ilość|liczba|qté|количество|数量)\b"
+    r"|^(?:n|num|nb|number|amount|max|maximum|limit|(?:upper )?bounds?|ub|times|how many|copy)$"
+    r"|^(?:n|num|number|no\.?|max|#) ?(?:of )?(?:items|count|copies|units|qty)$|^instock$"
+)
+_BEFORE_UNIT = re.compile(r"^((?i:weight|size|mass))(?: *[-/] *|(?=[A-Z]))")  # as in weightKg
+_CAPITAL_WITHIN = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _MOST_LISTED = 12
 _LONGEST = 300  # characters that are compared loosely; normalising can take quadratic time
 
@@ -93,7 +109,7 @@ def candidates(
     free = [(at, bare(header)) for at, header in enumerate(headers) if at not in taken]
     found = {part: [] if part in named else _usual(free, usual[part]) for part in usual}
     if "weight" not in named and not found["weight"]:
-        found["weight"] = _usual([(at, _unitless(text)) for at, text in free], usual["weight"])
+        found["weight"] = _usual([(at, _unitless(headers[at])) for at, _ in free], usual["weight"])
     return found | named
 
 
@@ -105,6 +121,11 @@ def headed(headers: Sequence[str], wanted: str, *, lettered: bool = False) -> li
             return matches
     position = letter_position(wanted) if lettered else None
     return [position] if position is not None and position < len(headers) else []
+
+
+def looks_like_copies(header: str) -> bool:
+    """Whether a column that is not among the usual ones may hold the copies all the same."""
+    return bool(_LIKE_COPIES.search(bare(_CAPITAL_WITHIN.sub(" ", header[:_LONGEST]))))
 
 
 def letter(position: int) -> str:
@@ -130,8 +151,9 @@ def _usual(free: list[tuple[int, str]], groups: tuple[tuple[str, ...], ...]) -> 
     return []
 
 
-def _unitless(text: str) -> str:
-    """``"size in mb"`` is ``"size"``. This is a last resort, as it may stand beside a weight."""
+def _unitless(header: str) -> str:
+    """``"Size in MB"`` is ``"size"``. This is a last resort, as it may stand beside a weight."""
+    text = bare(_BEFORE_UNIT.sub(r"\1 ", header[:_LONGEST]))
     rest, _, last = text.rpartition(" ")
     return rest.removesuffix(" in").rstrip(",") if rest and find_unit(last) else text
 

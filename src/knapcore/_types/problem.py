@@ -137,11 +137,19 @@ class Problem:
         value, weight, copies, name
             The headers of those columns, where they are not among the usual ones. `weight` may be a
             list of headers. Without a column of copies each item has one. Without one of names, a
-            pandas index gives them, unless it is one of unnamed row numbers.
+            pandas index gives them, unless it is one of unnamed row numbers. `copies` may also be
+            one number for all items.
         group, min_copies
-            The headers of the columns for these rules, which no header turns on by itself.
+            The headers of the columns for these rules, which no header turns on by itself. A
+            missing entry is in no group, or needs no copy. `min_copies` may also be one number.
         min_count, max_count, demand, min_per_group, max_per_group
             As for `solve`.
+
+        Warns
+        -----
+        InputWarning
+            A column that looks like copies is not read, an amount already includes the copies, or
+            the last row is called a total.
 
         Examples
         --------

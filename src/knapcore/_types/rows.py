@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from knapcore._types.aliases import Number
-from knapcore._types.checks import check_number
+from knapcore._types.checks import check_number, check_same_order
 
 MOST_CAPACITIES = 64
 
@@ -47,6 +47,8 @@ def split_rows(
     columns, shape = _columns(weights, label, limit)
     if len(columns) > MOST_CAPACITIES:
         raise ValueError(f"weights has {len(columns)} rows, but the limit is {MOST_CAPACITIES}")
+    if shape is tuple and demand is not None:
+        check_same_order(**{capacity_label: capacity, "demand": demand})
     capacities = _entries(capacity, capacity_label, columns, shape)
     demands = _entries(demand, "demand", columns, shape)
     rows = []
@@ -87,6 +89,11 @@ def _columns(weights: Any, label: str, limit: Any) -> tuple[dict[Hashable, Any],
         return {name: weights[name] for name in names}, dict
     if not has_entries(weights) or isinstance(weights, Set):
         raise TypeError(f"weights must be rows of numbers, not {type(weights).__name__}")
+    if _is_table_column(weights) and len(weights) and has_entries(next(iter(weights))):
+        raise ValueError(
+            "weights is one column whose entries are lists, which could be rows or items: "
+            f"give a column for each entry of {label}"
+        )
     rows = list(np.asarray(weights) if isinstance(weights, np.matrix) else weights)
     if rows and not has_entries(rows[0]):
         raise TypeError(
@@ -99,6 +106,10 @@ def _columns(weights: Any, label: str, limit: Any) -> tuple[dict[Hashable, Any],
             "transpose it, so that it has one row for each"
         )
     return dict(enumerate(rows)), tuple
+
+
+def _is_table_column(source: Any) -> bool:
+    return hasattr(source, "to_list") or hasattr(source, "to_pylist")
 
 
 def _entries(limit: Any, label: str, columns: dict[Hashable, Any], shape: type) -> list[Any]:
@@ -120,10 +131,26 @@ def _entries(limit: Any, label: str, columns: dict[Hashable, Any], shape: type) 
                 raise ValueError(f"{label} lacks the key {key!r}; an infinity leaves a side open")
         entries = [limit[key] for key in columns]
     else:
+        _check_order_of_rows(limit, label, columns)
         entries = list(limit)
     if len(entries) != len(columns):
-        raise ValueError(f"{label} has length {len(entries)}, but weights has {len(columns)} rows")
+        kind = "rows" if shape is tuple else "named columns"
+        raise ValueError(
+            f"{label} has length {len(entries)}, but weights has {len(columns)} {kind}"
+        )
     for key, entry in zip(columns, entries, strict=True):
         if entry is None:
             raise ValueError(f"{label}[{key!r}] is missing; an infinity leaves a side open")
     return entries
+
+
+def _check_order_of_rows(limit: Any, label: str, columns: dict[Hashable, Any]) -> None:
+    """A pandas Series of limits pairs with a list of named Series by position."""
+    if not hasattr(limit, "keys"):
+        return
+    keys, names = list(limit.keys()), [getattr(row, "name", None) for row in columns.values()]
+    if keys != names and set(keys) == set(names):
+        raise ValueError(
+            f"{label} has the names of the rows of weights in another order, but entries pair by "
+            "position: give weights as a mapping or a frame to pair them by name"
+        )
