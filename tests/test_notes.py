@@ -64,6 +64,8 @@ def ask(tmp_path, monkeypatch, capsys):
         ("10 2\n5 4\n6 7\n", "solve --capacity 10", None, [6, 16]),
         ("2 4\n6 7\n3 2\n", "solve --capacity 13 --value A --weight B", 9, [11]),
         ("4 9\n1 7 2\n2 8 3\n3 9 4\n4 6 5\n", "solve", None, [24, 4]),
+        ("3,9\n5,4\n6,7\n1,1\n", "solve --capacity 99 --value A --weight B", 15, [15]),
+        ("name,value,weight\na,1,1\nb,3,1\nMean,2,1\n", "solve --capacity 3", 6, [6]),
         ("value,weight,weight\n1,2,3\n", "solve --capacity 2", None, [1]),
         ("name,value,weight\na,1,1\nTotal,1,1\n", "solve --capacity 2", None, [1, 2]),
     ],
@@ -85,10 +87,17 @@ def test_an_ambiguous_capacity_is_told_both_ways_to_write_it(ask):
 
 @pytest.mark.parametrize(
     "text",
-    ["12\n30.5\n7\n", "12\n30,5\n7", "$12\n$1,030.50\n$7\n", "12, 30.5, 7\n", "12 7", "0\n19\n"],
+    [
+        *("12\n30.5\n7\n", "12\n30,5\n7", "$12\n$1,030.50\n$7\n", "12, 30.5, 7\n", "12 7"),
+        *("0\n19\n", "Betrag\n12\n7\n", "# open invoices\n12\n7\n"),
+    ],
 )
 def test_a_bare_list_of_amounts_needs_no_option(ask, text):
     assert ask(text, "subset-sum --target 19") == (19, "")
+
+
+def test_numbers_under_two_unknown_headers_are_no_list_of_amounts(ask):
+    assert ask("Kunde Betrag\n12 500\n13 700\n", "subset-sum --target 99999")[0] is None
 
 
 def test_copies_of_a_weight_or_a_unit_price_are_taken_as_such(ask):
@@ -113,6 +122,12 @@ def test_the_parts_are_told_wherever_numbers_are_passed_over(ask):
         (COUNT, {}, "'count' is not read.*copies='count'"),
         ("Currency,value,cost\nEUR,1,2\nUSD,1,2\n", {}, "several units, 'EUR', 'USD'"),
         ("value,weight,\n1,2,kg\n1,200,g\n", {}, "several units, 'kg', 'g'"),
+        ("value,cost,Currency\n1,2,EUR\n1,2,XAF\n", {}, "several units, 'EUR', 'XAF'"),
+        (COUNT.replace("count", "numAvailable"), {}, "'numAvailable' is not read"),
+        ("value,weight,units\n1,2,3\n", {}, "'units' is not read"),
+        ("# weights last\n1 9\n1 2\n", {}, "comments are passed over"),
+        ('sep=,\n# knapcore {"max_count": 0}\nvalue,weight\n1,2\n', {}, "rules .* not applied"),
+        ("value,weight,kind\n1,2,\n", {"group": "kind"}, "no item is in a group"),
         ("value,weight\n", {}, "a header but no items"),
         ("1 9\n1 2\n", {"value": "profit"}, "value='profit' is not used"),
         ("1 9\n1 2\n", {"copies": "C"}, "copies='C' is not used"),

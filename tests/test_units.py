@@ -40,6 +40,30 @@ def parse(header, cells, capacity):
         ("Cost (k€)", ["5"], "9000 €", ([5], 9)),
         ("Cost B", ["$5"], "$9", ([5], 9)),
         ("Cost per kg", ["$5"], "$9", ([5], 9)),
+        ("Cost/kg", ["$5"], "$9", ([5], 9)),
+        ("Cost per kg (€)", ["5"], "9 k€", ([5], 9000)),
+        *(
+            (header, ["2.6"], "3000 g", ([2.6], 3))
+            for header in (
+                *("Weight （kg）", "mass / kg", "weight-kg", "kg weight", "weight kg each"),
+                *("Weight (kg/unit)", "Weight per item (kg)", "Weight (net, kg)", "kg_per_box"),
+            )
+        ),
+        *(
+            (header, ["70"], "$2500000", ([70], 2500))
+            for header in ("Cost ($000)", "Cost (USD '000s)", "cost_usd_k", "Cost in 1,000 USD")
+        ),
+        *(
+            (header, ["70"], "2500000 €", ([70], 2.5))
+            for header in ("Cost (€m)", "Cost (EUR millions)", "Kosten in Mio. €", "cost M EUR")
+        ),
+        ("Cost 2000 (€)", ["70"], "9 €", ([70], 9)),
+        ("Weight (100 g)", ["7"], "2 kg", ([7], 20)),
+        ("cost_cents", ["70"], "$1.25", ([70], 125)),
+        ("area", ["70 m2", "1 ha"], "1 km²", ([70, 10000], 10**6)),
+        ("dose", ["70 µg", "1 mg"], "1 g", ([70, 1000], 10**6)),
+        ("cost", ["15.25-", "3-", "7.-", "2.- CHF"], "9 CHF", ([-15.25, -3, 7, 2], 9)),
+        ("cost", ["15,25- €", "70,- €", "1.200,-"], "9 €", ([-15.25, 70, 1200], 9)),
     ],
 )
 def test_units_of_one_quantity_are_converted(header, cells, capacity, expected):
@@ -77,12 +101,30 @@ def test_other_mixtures_are_refused(header, cells, capacity, message):
         ("Time (h)", ["20 min"], 3, "converted to h", ([Fraction(1, 3)], 3)),
         ("size", ["700 MB"], "4.7 GB", "write GiB", ([700], 4700)),
         ("Cost (thousands)", ["$2"], "$3", "not scaled", ([2], 3)),
+        ("Cost ($000)", ["$2"], "$3", "not scaled", ([2], 3)),
+        ("Cost (pounds)", ["2"], "£3", "names no unit", ([2], 3)),
         ("weight", ["2,5"], "1.255", "'1.255' is read as 1.255", ([2.5], 1.255)),
     ],
 )
 def test_what_is_assumed_of_units_gets_a_warning(header, cells, capacity, note, expected):
     with pytest.warns(InputWarning, match=note):
         assert parse(header, cells, capacity) == expected
+
+
+@pytest.mark.parametrize(
+    ("table", "capacity", "expected"),
+    [
+        ("value,weight,unit\n1,2.6,kg\n1,400,g", "3 kg", ([2600, 400], 3000)),
+        ("weight_unit,value,weight\nkg,1,2.6\nkg,1,4", "3000 g", ([2.6, 4], 3)),
+        ("value,cost,Currency\n1,2,EUR\n1,4,€", "3 k€", ([2, 4], 3000)),
+        ("value,Weight (kg),unit\n1,2,g\n1,4,g", "3 kg", ([2, 4], 3)),
+        ("value,weight,unit\n1,2,box\n1,4,kg", 3, ([2, 4], 3)),
+        ("value,weight,unit\n1,2,kg\n1,4,g\nTotal,6,", "3 g", ([2000, 4], 3)),
+    ],
+)
+def test_a_column_of_units_applies_to_the_numbers_that_it_belongs_to(table, capacity, expected):
+    problem = read(io.StringIO(table + "\n"), capacity=capacity, totals="skip")
+    assert (problem.weights.tolist(), problem.capacity) == expected
 
 
 def test_a_capacity_that_is_no_decimal_in_the_columns_unit_fits_exactly():

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from knapcore._cli.questions import Question
 from knapcore._files import limits
-from knapcore._files.measures import header_unit
+from knapcore._files.header_units import declared_by
 from knapcore._files.notation import as_written
 from knapcore._types.problem import Problem
 from knapcore._types.solution import Solution
@@ -70,7 +70,7 @@ class Answer:
         words = {"name": "item", "value": self.question.value or "weight"}
         words["weight"] = "weight 1" if len(self.rows) > 1 else "weight"
         heading = self.headers.get(part) or words.get(part, part)
-        is_unsaid = part in self.units and header_unit(heading) is None
+        is_unsaid = part in self.units and declared_by(heading).unit is None
         return f"{heading} ({self.units[part]})" if is_unsaid else heading
 
     def amount(self, number: object, part: str) -> str:

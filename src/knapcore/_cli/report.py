@@ -99,7 +99,7 @@ def _verdict(answer: Answer) -> list[str]:
             f"Not proved optimal{_REASONS[solution.status]}.",
             f"{question.bound} {written(solution.bound)} (gap {percent(solution.gap)}).",
         ]
-    if solution.rounded:
+    if solution.rounded and solution.bound != solution.value:
         return ["Proved optimal to one part in a billion: the numbers have too many digits."]
     return [
         f"Proved optimal: {'within the rules, ' * bool(rules_in_words(answer))}{question.proof}."

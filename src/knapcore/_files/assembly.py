@@ -81,6 +81,10 @@ def _limits(side: str, limit: Any, instance: Instance, request: Request, notes: 
         entries, several = [last], False
     if len(entries) != len(parts):
         option = entries[0].option if entries and isinstance(entries[0], Amount) else side
+        if len(parts) == 1:
+            raise ValueError(
+                f"{option} has {len(entries)} numbers: list as many columns in the option weight="
+            )
         raise ValueError(
             f"there are {len(parts)} weights, so {option} needs {len(parts)} numbers, "
             f"one for each, and not {len(entries)}"
@@ -100,6 +104,8 @@ def _group_rules(cells: Cells | None, rules: Mapping[str, Any], notes: list[str]
         return {}
     texts = cells.texts()
     labels = _labels(texts, cells.header, notes)
+    if texts and not labels:
+        notes.append(f"column {excerpt(cells.header)} is empty, so no item is in a group")
     for name, limit in limits.items():
         if isinstance(limit, Mapping):
             limits[name] = _by_label(name, limit, labels)

@@ -62,9 +62,8 @@ def cut_table(head: Head, layout: Layout) -> Table:
         part: Cells(layout.headers[at], data, spans[wanted.index(at)], lines, layout.handle(at))
         for part, at in layout.positions.items()
     }
-    has_others = len(wanted) < len(layout.headers) or layout.positions["first"] not in (
-        at for part, at in layout.positions.items() if part != "first"
-    )
+    read = {at for part, at in layout.positions.items() if is_numeric(part) or part == "name"}
+    has_others = len(read) < len(layout.headers)
     return Table(layout, columns, head.sample(start) if has_others else [])
 
 
@@ -102,7 +101,9 @@ def _refuse_first(wrong: NDArray[np.bool_], head: Head, layout: Layout, shapes: 
     model = "the header" if layout.has_header else "the first row"
     held = "a space" if head.is_blank_separated else repr(head.separator)
     remedy = f"put quotation marks around a cell that holds {held}"
-    if head.is_blank_separated or not layout.has_header:
+    if layout.has_header and (shapes.widths > len(layout.headers)).all():
+        remedy = f"give every column a header, or {remedy}"
+    elif head.is_blank_separated or not layout.has_header:
         remedy += ", and give every row the same columns"
     raise ValueError(
         f"line {shapes.lines[row]} has {shapes.widths[row]} cells, "

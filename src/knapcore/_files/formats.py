@@ -1,5 +1,6 @@
 """Tells a file's format by its content, and hands it to that format's reader."""
 
+import re
 from dataclasses import replace
 
 from knapcore._files import foreign, orlib, pabulib, stated
@@ -11,6 +12,9 @@ from knapcore._files.separators import Head, find_table
 from knapcore._files.source import clean_text
 from knapcore._files.workbook import read_workbook
 from knapcore._types.headers import letter_position
+
+_COMMENTS = re.compile(rb"(?:\s*+#[^\n]*+\n)++")
+_MOVED_RULES = re.compile(re.escape(stated.BEGINNING))
 
 
 def read_any(data: bytes, request: Request, notes: list[str]) -> list[Instance]:
@@ -40,8 +44,23 @@ def _read_text(data: bytes, request: Request, notes: list[str]) -> list[Instance
         return _read_likely(likely, data, request, notes)
     table = find_table(data, request, notes)
     if isinstance(table, list):
+        if format is None and (instances := _read_uncommented(data, request, notes)):
+            return instances
         raise no_table(table, request)
+    if _MOVED_RULES.search(data, 0, table[0].end[0]):
+        notes.append("the rules that it states are not applied, as that line was moved or changed")
     return [read_delimited(*table, request, notes)]
+
+
+def _read_uncommented(data: bytes, request: Request, notes: list[str]) -> list[Instance] | None:
+    """An instance file under lines that begin with #. It is tried last, as those may be headers."""
+    if not (comments := _COMMENTS.match(data)):
+        return None
+    rest = b"\n" * comments[0].count(b"\n") + data[comments.end() :]
+    if not (format := recognise(rest)):
+        return None
+    notes.append(f"its comments are passed over, and it is read as the {format} format")
+    return _read_as(format, rest, request, notes)
 
 
 def _likely_formats(data: bytes, request: Request) -> list[str]:
@@ -149,4 +168,6 @@ def _advice(letters: list[str], request: Request, *, is_capacity_first: bool) ->
         advice += f"; if every line is an item, name the columns as with {options}{capacity}"
     elif len(letters) == 1:
         advice += "; for a list of amounts, use subset-sum"
+    elif "value" not in request.usual:
+        advice += "; if it is a list of amounts, write one on each line"
     return advice

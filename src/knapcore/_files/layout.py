@@ -3,15 +3,19 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import dropwhile, zip_longest
 
 from knapcore._files import limits
 from knapcore._files.notation import is_number
 from knapcore._files.request import Request
+from knapcore._files.unit_columns import find_unit_columns
 from knapcore._types.headers import candidates, find_columns, letter, letter_position
 from knapcore._types.units import find_unit
 
 _RULER = re.compile(r"[-=:+ ]*")
+_TITLE = re.compile(
+    r"# [^,;|]*|[^\W\d][^\d,;|/]{2,}"
+)  # above a list; not a damaged amount, nor n/a
 _NUMBER_LIKE = re.compile(r"\W{0,3}\d")
 
 
@@ -96,9 +100,9 @@ def find_layout(rows: Sequence[Row], request: Request) -> Layout | None:
     """The layout of a table that begins with these rows. A header is the last of them."""
     if rows and rows[-1].complete:
         return _under_header(rows[-1], rows[:-1], request, None)
-    wanted = request.search([])[0]
     if is_bare_list(rows, request):
-        wanted["weight"] = letter(len(_trimmed(rows[0].cells)) - 1)
+        request = replace(request, weight=letter(len(_trimmed(rows[0].cells)) - 1))
+    wanted = request.search([])[0]
     if not (columns := _needed_letters(wanted, request)):
         return None
     first = next((at for at, row in enumerate(rows) if _may_be_item(row.cells, columns)), None)
@@ -120,11 +124,17 @@ def _needed_letters(wanted: dict[str, str], request: Request) -> list[int]:
 
 
 def is_bare_list(rows: Sequence[Row], request: Request) -> bool:
-    """Whether only amounts are asked for, and the rows are one column that begins with one."""
+    """Whether only amounts are asked for, and the rows are one column of them."""
     if "value" in request.usual or request.weight is not None or not rows:
         return False
-    single = all(sum(map(bool, row.cells)) == 1 for row in rows)
-    return single and is_number(_trimmed(rows[0].cells)[-1])
+    if any(sum(map(bool, row.cells)) != 1 for row in rows):
+        return False
+    cells = [_trimmed(row.cells)[-1] for row in rows]
+    amounts = list(dropwhile(_TITLE.fullmatch, cells))
+    # Under several words, "12 500" may be two columns.
+    has_words = any(" " in title for title in cells[: len(cells) - len(amounts)])
+    may_split = has_words and any(re.search("[ ,]", amount) for amount in amounts)
+    return bool(amounts) and is_number(amounts[0]) and not may_split
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -163,6 +173,9 @@ def _locate(
         positions = find_columns(headers, wanted, request.search(headers)[1], lettered=True)
     except ValueError as error:
         raise ValueError(f"{row.place}: {error}") from None
+    needed = {part: at for part, at in positions.items() if is_needed(part)}
+    units = find_unit_columns(headers, needed)
+    positions |= {part: at for part, at in units.items() if at not in positions.values()}
     return {**positions, "first": next(at for at, cell in enumerate(row.cells) if cell)}
 
 

@@ -1,6 +1,5 @@
 """Brings a column's cells, and the limits that are held against it, to one unit."""
 
-import re
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -8,20 +7,11 @@ from typing import Any, NamedTuple
 
 from knapcore._files.cells import excerpt
 from knapcore._files.digits import Mark
+from knapcore._files.header_units import declared_by
 from knapcore._files.notation import as_written, decimal_places, parse_number, simplest
 from knapcore._files.parsed import ParsedColumn
-from knapcore._types.units import Unit, find_unit
+from knapcore._types.units import Unit
 
-_LONGEST_HEADER = 300
-_BRACKETS = re.compile(r"[(\[] *(?:in +)?([^()\[\]]*?) *[)\]]")
-_WORD_BREAKS = re.compile(r"[\s_,:*]+|(?<=[a-z]{3})(?=[A-Z$€£¥])")
-_RATE = re.compile(r"(?:\b|_)per(?:\b|_)", re.IGNORECASE)
-_MULTIPLE = re.compile(
-    r"000|thousand|illion|\b(?:mio|mln|mn|bn|tsd|tys)\b|(?:[$€£¥(]|eur|usd|gbp) ?[km]\b",
-    re.IGNORECASE,
-)
-# In a header these may as well be labels, as in "Cost B" and "Weight (min)".
-_LIKE_LABELS = ("B", "h", "in", "l", "m", "min", "s", "t", "W")
 _DECIMAL_DATA = ("kB", "MB", "GB", "TB", "PB")
 
 
@@ -34,6 +24,8 @@ class Measure:
     mark: str | None = None  # the decimal one
     is_arbitrary: bool = False  # The cells had several units, and nothing preferred this one.
     is_tentative: bool = False  # Only the header has the unit, and it may be a label.
+    is_unscaled: bool = False  # The header speaks of thousands, but the cells have their own unit.
+    has_unit_column: bool = False  # Another column gave the cells their units.
 
 
 class Amount(NamedTuple):
@@ -72,26 +64,14 @@ def parse_amount(option: str, text: str, decimal: str | None) -> Amount:
     )
 
 
-def header_unit(header: str) -> Unit | None:
-    """The unit in "Weight (kg)", "weight_kg", "Cost €" or "litres"."""
-    header = header[:_LONGEST_HEADER]
-    if _RATE.search(header):
-        return None
-    words = [word for word in _WORD_BREAKS.split(_BRACKETS.sub(" ", header)) if word]
-    signs = [word for word in words[:1] if not word.isalpha()]
-    return next(
-        filter(None, map(find_unit, [*_BRACKETS.findall(header), *words[-1:], *signs])), None
-    )
-
-
 def unify_units(column: ParsedColumn, mark: str | None, notes: list[str]) -> Measure:
     """Convert the cells to the header's unit, or else to one of their own."""
     cells, units = column.cells, column.units
-    declared = header_unit(cells.header)
-    tentative = declared is not None and declared.name in _LIKE_LABELS
+    header = declared_by(cells.header)
     if not units:
-        return Measure(cells.header, declared, mark, is_tentative=tentative)
-    if declared and tentative and not declared.kinds & units[0].kinds:
+        return Measure(cells.header, header.scaled_unit, mark, is_tentative=header.is_tentative)
+    declared = header.unit
+    if declared and header.is_tentative and not declared.kinds & units[0].kinds:
         declared = None
     kinds = common_kinds(column, declared)
     target = (declared or _finest(units))._replace(kinds=kinds)
@@ -104,7 +84,8 @@ def unify_units(column: ParsedColumn, mark: str | None, notes: list[str]) -> Mea
         _note_decimal_data(unit, target, notes)
     if others and declared:
         notes.append(f"the cells of column {excerpt(cells.header)} are converted to {target.name}")
-    return Measure(cells.header, target, mark, is_arbitrary=bool(others) and declared is None)
+    is_arbitrary = bool(others) and declared is None
+    return Measure(cells.header, target, mark, is_arbitrary, is_unscaled=header.scale != 1)
 
 
 def common_kinds(column: ParsedColumn, declared: Unit | None = None) -> frozenset[str]:
@@ -163,7 +144,7 @@ def in_unit(limit: Any, option: str, measure: Measure, notes: list[str]) -> Any:
             f"{amount.label} cannot be converted to {unit.name}, the unit of {column}: "
             f"give it in {unit.name}"
         )
-    if unit.is_money and unit.size == 1 and _MULTIPLE.search(measure.header):
+    if measure.is_unscaled:
         notes.append(f"{amount.label} is not scaled to the thousands or millions of {column}")
     if given.size == unit.size:
         return number

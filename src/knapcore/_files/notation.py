@@ -24,6 +24,8 @@ _NUMBER = re.compile(
 _BRACKETED = re.compile(
     rf"({_UNIT_BEFORE}?) *\(([^-+()]*)\)", re.IGNORECASE
 )  # an accountant's minus
+# Ledgers put the minus last, as in 15.25-. After the mark it stands for no cents, as in 70,-.
+_DASHED = re.compile(r"([^-+()]*[0-9])([.,])?-((?: [^-+()0-9]+)?)")
 # 5m, 5 M and 5B may be millions and billions. Only these spellings are metres and bytes.
 _LIKE_MULTIPLES = {"m": " m", "b": " B"}
 _MASSES_BEFORE = ("kg", "g", "lb", "lbs", "oz")  # Any other letters before digits make a code: B12.
@@ -49,6 +51,8 @@ def parse_number(text: str) -> Written:
     text = (text if text.isascii() else text.translate(_TO_ASCII)).strip()
     if text.endswith(")") and (bracketed := _BRACKETED.fullmatch(text)):
         text = f"-{bracketed[1]}{bracketed[2].strip()}"
+    elif "-" in text and (dashed := _DASHED.fullmatch(text)):
+        text = f"{'' if dashed[2] else '-'}{dashed[1]}{dashed[3]}"
     match = _NUMBER.fullmatch(text)
     if match is None and text.casefold() in _UNBOUNDED:
         return Written(Decimal("Infinity"), Mark.NONE, None)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -20,7 +21,7 @@ Numbers = NDArray[Any] | list[int | float | Decimal | Fraction]
 _BATCH = 1 << 16  # cells held as text at a time
 _MANTISSA_LIMIT = 10**18  # and the next, as `faithful_floats` needs them
 _MOST_PLACES = 22
-_DIGIT_OUTSIDE_A_UNIT = re.compile(r"(?<![mt])\d", re.IGNORECASE)  # m3 and ft3 are units
+_DIGIT_OUTSIDE_A_UNIT = re.compile(r"(?<![mt])\d", re.IGNORECASE)  # m2 and ft3 are units
 
 
 class ParsedColumn:
@@ -77,6 +78,11 @@ class ParsedColumn:
 
     def rows_in(self, unit: Unit | None) -> NDArray[np.bool_]:
         return np.asarray(self._code_of_row == self._codes[unit])
+
+    def set_units(self, names: list[str], units: Mapping[str, Unit]) -> None:
+        """Give each row the unit that another column names for it."""
+        codes = {name: self._code(unit) for name, unit in units.items()}
+        self._code_of_row = np.array([codes[name] for name in names], np.uint16)
 
     def first(self, mark: Mark) -> int | None:
         matches = self.marks == int(mark)

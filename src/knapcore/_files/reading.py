@@ -127,6 +127,8 @@ def read_all(path: Source, **options: Any) -> list[Problem]:
     >>> [solve(problem).value for problem in read_all(plain)]
     [220]
     """
+    for name in options.keys() - read.__kwdefaults__.keys():  # type: ignore[union-attr]
+        raise TypeError(f"read_all() got an unexpected keyword argument {name!r}")
     loaded = _load_and_warn(path, Request(**options))
     return [each.problem for each in loaded]
 

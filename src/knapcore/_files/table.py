@@ -1,7 +1,8 @@
 """From a table's cells to items: the part that delimited text and workbooks share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,17 +10,21 @@ from numpy.typing import NDArray
 from knapcore._files.cells import Cells, excerpt
 from knapcore._files.layout import Layout, is_needed
 from knapcore._files.marks import UsualMark
-from knapcore._files.numeric import COUNTS, read_numbers
+from knapcore._files.numeric import COUNTS, Numbers, read_numbers
 from knapcore._files.request import Instance, Receipt, Request
-from knapcore._files.totals import ends_in_sum, without_named_totals
+from knapcore._files.totals import ends_in_sum, note_summary, without_named_totals
+from knapcore._files.unit_columns import UNIT_OF, note_several_units
 from knapcore._files.unread import (
     check_line_totals,
-    note_column_of_units,
     note_likely_copies,
+    unread_columns,
     unread_numbers,
 )
 
+Held = TypeVar("Held")
+
 _MOST_LISTED = 20
+_FEWEST_COUNTED = 3
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,11 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
     if last_is_blank:
         cells["copies"] = cells["copies"].take(slice(-1))
     marks = request.marks(layout.headers, {part: layout.positions[part] for part in cells}, notes)
-    numbers, measures = read_numbers(cells, marks, usual, notes)
+    units = {part: columns[UNIT_OF + part] for part in cells if UNIT_OF + part in columns}
+    numbers, measures = read_numbers(cells, marks, usual, notes, units)
+    idle = {UNIT_OF + part for part in units if not measures[part].has_unit_column}
+    layout = replace(layout, positions=_without(layout.positions, idle))
+    columns = _without(columns, {UNIT_OF + part for part in units})
     unnamed = request.totals != "keep" and len(columns["weight"]) == len(every)
     if unnamed and ends_in_sum(columns, numbers, request.totals):
         rows = slice(len(columns["weight"]) - 1)
@@ -57,12 +66,11 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
     elif last_is_blank:
         raise columns["copies"].fault(-1, "is not a number")
     _note_rows(table, every, columns["weight"].lines, notes)
-    note_column_of_units(layout, table.sample, notes)
-    unread = unread_numbers(layout, table.sample)
-    if request.copies is None and "copies" in numbers:
-        check_line_totals(layout, table.sample, unread, numbers, notes)
-    elif request.copies is None:
-        note_likely_copies(layout, table.sample, unread, notes)
+    if request.totals is None:
+        note_summary(columns, notes)
+    if request.format is None and not layout.has_header:
+        _note_count_as_item(layout, columns, notes)
+    unread = _judge_unread(layout, table.sample, request, numbers, notes)
     return Instance(
         numbers,
         measures,
@@ -73,12 +81,46 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
     )
 
 
+def _without(by_part: Mapping[str, Held], parts: set[str]) -> dict[str, Held]:
+    return {part: each for part, each in by_part.items() if part not in parts}
+
+
+def _judge_unread(
+    layout: Layout,
+    sample: list[list[str]],
+    request: Request,
+    numbers: Mapping[str, Numbers],
+    notes: list[str],
+) -> list[int]:
+    """Heed what the other columns say about those that are read. Gives those with numbers."""
+    others = unread_columns(layout, sample)
+    needed = (at for part, at in layout.positions.items() if is_needed(part))
+    note_several_units(layout.headers, others, needed, notes)
+    unread = unread_numbers(others)
+    if request.copies is None and "copies" in numbers:
+        check_line_totals(layout, sample, unread, numbers, notes)
+    elif request.copies is None:
+        note_likely_copies(layout, sample, unread, notes)
+    return unread
+
+
+def _note_count_as_item(layout: Layout, columns: Mapping[str, Cells], notes: list[str]) -> None:
+    """Instances often begin with their number of items, alone or beside the capacity."""
+    rows, first = len(columns["weight"]), layout.first_item
+    # Among fewer rows, such a number is mostly chance.
+    if first and rows > _FEWEST_COUNTED and len(first.cells) <= 2 and str(rows - 1) in first.cells:
+        notes.append(
+            f"{first.place} is read as an item, though it may count the {rows - 1} below it: "
+            "remove it, or confirm it with the option format='csv'"
+        )
+
+
 def _check_flaws(layout: Layout, columns: Mapping[str, Cells]) -> None:
     """Only now, since the cells of a row that is left out as a total do no harm."""
     flawed = [
         (line, layout.positions[part], column.flaws[line])
         for part, column in columns.items()
-        if column.flaws and part != "first"
+        if column.flaws and part != "first" and not part.startswith(UNIT_OF)
         for line in np.intersect1d(list(column.flaws), column.lines)[:1].tolist()
     ]
     if flawed:

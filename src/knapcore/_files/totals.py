@@ -8,15 +8,18 @@ import numpy as np
 from knapcore._files.cells import Cells
 from knapcore._files.numeric import COUNTS, Numbers
 from knapcore._files.scan import rows_beginning
+from knapcore._types.headers import TOTAL_LABEL, TOTAL_WORDS
 
-_WORDS = (
-    *("total", "totals", "subtotal", "sub-total", "sub total", "grand total", "sum", "totaal"),
-    *("totale", "totalt", "summe", "gesamt", "gesamtsumme", "somme", "suma", "summa", "razem"),
-    *("Итого", "итого", "ИТОГО", "合計", "合计", "总计", "합계"),
+# Items may have such names too, so these get a note and no refusal.
+_SUMMARY = re.compile(
+    rf"all|overall|average|avg\.?|mean|median|(?:{'|'.join(TOTAL_WORDS)}) .*|.* totals?",
+    re.IGNORECASE,
 )
-_LABEL = re.compile(rf"(?:{'|'.join(_WORDS)}) ?(?:\([^()]*\))?:?", re.IGNORECASE)
 _CASE_BITS = 0x202020
-_BEGINNINGS = frozenset(int.from_bytes(word.encode()[:3], "little") | _CASE_BITS for word in _WORDS)
+_BEGINNINGS = frozenset(
+    int.from_bytes(word.encode()[:3], "little") | _CASE_BITS for word in TOTAL_WORDS
+)
+_LONGEST_LABEL = 100
 _REMEDY = "leave it out with the option totals='skip', or keep it with the option totals='keep'"
 
 
@@ -27,11 +30,19 @@ def without_named_totals(columns: Mapping[str, Cells], totals: str | None) -> Ma
         # Only cells that begin like a label are decoded.
         rows = rows_beginning(column.data, column.spans, _BEGINNINGS, _CASE_BITS)
         for row, text in zip(rows.tolist(), column.take(rows).texts(), strict=True):
-            if _LABEL.fullmatch(text):
+            if TOTAL_LABEL.fullmatch(text):
                 if totals is None:
                     raise column.fault(row, f"may be a total and not an item: {_REMEDY}")
                 items[row] = False
     return columns if items.all() else {part: each.take(items) for part, each in columns.items()}
+
+
+def note_summary(columns: Mapping[str, Cells], notes: list[str]) -> None:
+    """The last row may be a summary under another name than "Total"."""
+    labels = columns.get("name", columns["first"])
+    if len(labels) > 2 and _SUMMARY.fullmatch(labels.text(-1).rstrip(":")[:_LONGEST_LABEL]):
+        advice = "remove the row if it is a summary, or confirm it with the option totals='keep'"
+        notes.append(labels.remark(-1, f"is read as an item: {advice}"))
 
 
 def ends_in_sum(

@@ -12,17 +12,8 @@ from knapcore._files.digits import Mark
 from knapcore._files.layout import Layout, is_needed
 from knapcore._files.notation import is_number, parse_number
 from knapcore._files.numeric import Numbers
-from knapcore._types.headers import bare, listed
-from knapcore._types.units import find_unit
+from knapcore._types.headers import bare, looks_like_copies
 
-_LIKE_COPIES = re.compile(
-    r"\b(?:copies|quantit\w+|qty|qnty|counts?|cnt|stock|avail\w*|inventory|supply|multiplicity"
-    r"|pieces|pcs|units|on hand|anzahl|menge|stück\w*|bestand|cantidad|quantidade|aantal|antal"
-    r"|ilość|liczba|qté|количество|数量)\b"
-    r"|^(?:n|num|nb|number|amount|max|maximum|limit|(?:upper )?bound|ub|times|how many)$"
-    r"|^(?:n|num|number|no\.?|max|#) ?(?:of )?(?:items|count)$"
-)
-_LIKE_UNITS = re.compile(r"unit|uom|curr|ccy|währung|einheit|devise|moneda|waluta|valuta")
 _TOTAL = re.compile(r"\b(?:(?:sub)?total|extended|sum)\b")
 _FOR_ONE = re.compile(r"\b(?:unit|each|per|price|rate)\b")
 _FOR_ALL = re.compile(r"\b(?:amount|value|net|gross)\b")
@@ -30,12 +21,12 @@ _MATCHES_FOR_A_MISS = 2  # Some rows have a discount.
 _PRODUCT_TOLERANCE = 0.005  # relative, for a unit price that is shown rounded
 
 
-def unread_numbers(layout: Layout, sample: list[list[str]]) -> list[int]:
-    """The positions of the columns that play no part, and that mostly hold numbers."""
-    return sorted(at for at, cells in _unread(layout, sample).items() if _mostly_numbers(cells))
+def unread_numbers(unread: Mapping[int, list[str]]) -> list[int]:
+    """The positions of those of the columns that mostly hold numbers."""
+    return sorted(at for at, cells in unread.items() if _mostly_numbers(cells))
 
 
-def _unread(layout: Layout, sample: list[list[str]]) -> dict[int, list[str]]:
+def unread_columns(layout: Layout, sample: list[list[str]]) -> dict[int, list[str]]:
     """By position, the cells with content of each column that plays no part."""
     read = {at for part, at in layout.positions.items() if part != "first"}
     columns: dict[int, list[str]] = {}
@@ -55,7 +46,7 @@ def note_likely_copies(
     layout: Layout, sample: list[list[str]], unread: list[int], notes: list[str]
 ) -> None:
     for at in unread:
-        if _LIKE_COPIES.search(bare(layout.headers[at])):
+        if looks_like_copies(layout.headers[at]):
             readings = filter(None, (_readings(row, at) for row in sample))
             if all(
                 any(each >= 0 and each == each.to_integral() for each in one) for one in readings
@@ -63,22 +54,6 @@ def note_likely_copies(
                 notes.append(
                     f"column {excerpt(layout.headers[at])} is not read, so each item counts once; "
                     f"if it holds the copies, use the option copies={layout.handle(at)!r}"
-                )
-
-
-def note_column_of_units(layout: Layout, sample: list[list[str]], notes: list[str]) -> None:
-    """A column such as "Currency" may say that the numbers beside it cannot be added up."""
-    for at, cells in _unread(layout, sample).items():
-        if find_unit(cells[0]) and all(units := [find_unit(cell) for cell in cells]):
-            kinds = {(each.kinds, each.size): each.name for each in units if each}
-            is_beside = any(
-                layout.positions[part] == at - 1 for part in filter(is_needed, layout.positions)
-            )
-            if len(kinds) > 1 and (is_beside or _LIKE_UNITS.search(bare(layout.headers[at]))):
-                notes.append(
-                    f"column {excerpt(layout.headers[at])} has several units, "
-                    f"{listed(list(kinds.values()))}, which are not applied: "
-                    "convert the numbers, or write each unit in its number's cell"
                 )
 
 

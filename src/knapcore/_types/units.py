@@ -18,16 +18,22 @@ class Unit(NamedTuple):
 # For each kind, the size of each unit and its spellings, of which messages use the first.
 _MEASURES = {
     "mass": {
+        "0.000001": "µg mcg microgram micrograms",
         "0.001": "mg milligram milligrams",
         "1": "g gr gram grams gramme grammes",
         "1000": "kg kgs kilo kilos kilogram kilograms",
         "1000000": "t tonne tonnes",
         "453.59237": "lb lbs pound pounds",
         "28.349523125": "oz ounce ounces",
+        "6350.29318": "stone",
     },
     "data": {
         "1": "B byte bytes",
-        **{str(1000**power): f"{prefix}B" for power, prefix in enumerate("kMGTP", 1)},
+        "1e3": "kB kilobyte kilobytes",
+        "1e6": "MB megabyte megabytes",
+        "1e9": "GB gigabyte gigabytes",
+        "1e12": "TB terabyte terabytes",
+        "1e15": "PB",
         **{str(1024**power): f"{prefix}iB" for power, prefix in enumerate("KMGTP", 1)},
     },
     "volume": {
@@ -47,18 +53,29 @@ _MEASURES = {
         "0.0254": "in inch inches",
         "0.3048": "ft foot feet",
         "0.9144": "yd yard yards",
+        "1609.344": "miles mile",
+    },
+    "area": {
+        "0.0001": "cm² cm2",
+        "1": "m² m2 sqm",
+        "10000": "ha hectare hectares",
+        "1000000": "km² km2",
+        "0.09290304": "ft² ft2 sqft",
+        "4046.8564224": "acres acre",
     },
     "time": {
+        "0.000001": "µs",
         "0.001": "ms",
         "1": "s sec secs second seconds",
         "60": "min mins minute minutes",
         "3600": "h hr hrs hour hours",
     },
     "power": {"1": "W", "1000": "kW", "1000000": "MW"},
-    "energy": {"1": "Wh", "1000": "kWh", "1000000": "MWh"},
+    "energy": {"1": "Wh", "1000": "kWh", "1000000": "MWh", "1e9": "GWh"},
     # These convert to nothing: a day may have 8 hours or 24, and tons and gallons vary by country.
     "days": {"1": "days day"},
     "weeks": {"1": "weeks week"},
+    "months": {"1": "months month"},
     "tons": {"1": "tons ton"},
     "gallons": {"1": "gal gallon gallons"},
     "calories": {"1": "kcal"},
@@ -92,17 +109,20 @@ _SIGNS = {
     "kr": "SEK NOK DKK",
     "₽": "RUB",
     "руб": "RUB",
-    "CHF": "CHF",
-    "HUF": "HUF",
-    "RON": "RON",
-    "ZAR": "ZAR",
     "₺": "TRY",
     "₴": "UAH",
+    "₪": "ILS",
+    "฿": "THB",
+    "₫": "VND",
+    "₱": "PHP",
+    "₦": "NGN",
 }
+_OTHER_CODES = "AED ARS BGN CHF CLP COP EGP HUF IDR ISK KES MYR PKR RON RSD SAR TWD ZAR"
+_HUNDREDTHS = {"¢": _DOLLARS, "cents": f"{_DOLLARS} EUR", "pence": "GBP"}
 _CURRENCIES = {
     name.casefold(): Unit(name, frozenset(codes.split()), is_money=True)
     for name, codes in (
-        *((code, code) for codes in _SIGNS.values() for code in codes.split()),
+        *((code, code) for codes in (*_SIGNS.values(), _OTHER_CODES) for code in codes.split()),
         *_SIGNS.items(),
     )
 }
@@ -111,6 +131,10 @@ _UNITS = _CURRENCIES | {
     for kind, units in _MEASURES.items()
     for size, names in units.items()
     for name in names.split()
+}
+_UNITS |= {
+    name: Unit(name, frozenset(codes.split()), Fraction(1, 100), is_money=True)
+    for name, codes in _HUNDREDTHS.items()
 }
 # Where letter case tells two units apart. Mb may be meant as bits, so it does not convert to MB.
 _BY_CASE = {
@@ -121,7 +145,6 @@ _BY_CASE = {
         f"{prefix}b": Unit(f"{prefix}b", frozenset(["bits"]), Fraction(1000**power))
         for power, prefix in enumerate("KMGT", 1)
     },
-    "¢": Unit("¢", frozenset(_DOLLARS.split()), Fraction(1, 100), is_money=True),
 }
 _MULTIPLES = {"k": 1000, "m": 10**6}  # as in k€ and MUSD
 _OTHER_SIGN = re.compile(r"[a-z]{0,2}[$¢£¤¥\u20a0-\u20c0฿円元]")
