@@ -2,7 +2,8 @@
 
     python benchmarks/classes.py --peers combo.so bouknap.so --json classes.jsonl --plot classes.png
 
-To tune without waiting for the peers, take their times and optima from that run:
+`--release FOLDER` times another version of knapcore on the same instances. To tune without waiting
+for the peers, take their times and optima from an earlier run:
 
     python benchmarks/classes.py --earlier classes.jsonl --family 'circle|^strongly' --shape 5-10
 """
@@ -59,12 +60,21 @@ def plot(scores: list[Score], path: Path) -> None:
 def main() -> None:
     parser = rows.options(__doc__, cap=2)
     parser.add_argument("--plot", type=Path, help="draw the speed-ups into this file")
+    parser.add_argument(
+        "--most-slow",
+        type=int,
+        default=2,
+        help="a peer leaves a row after so many instances of over 0.1 s; 0 for never (%(default)s)",
+    )
+    parser.set_defaults(instances=20)
     settings = parser.parse_args()
     every_row = (rows.class_row(kind, *shape) for kind in KINDS for shape in SHAPES)
     race = Race(settings, expected=("combo", "bouknap", "ortools", "milp"))
     if settings.plot and not race.peers:
         parser.error("--plot needs a peer")
-    scores = rows.run(race, rows.selected(every_row, settings), settings.instances)
+    scores = rows.run(
+        race, rows.selected(every_row, settings), settings.instances, settings.most_slow
+    )
     rows.summarise(scores)
     if settings.plot:
         plot([score for score in scores if score.speedup], settings.plot)

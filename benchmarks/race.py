@@ -25,6 +25,12 @@ class Result(NamedTuple):
 Heat = dict[str, Result]  # One instance's results, by the solver's name.
 
 
+def release_folder(folder: str) -> str:
+    if solvers.name_of(folder) != solvers.RELEASE:
+        raise argparse.ArgumentTypeError(f"{folder} has no knapcore/__init__.py")
+    return folder
+
+
 def options(description: str, cap: float, own_cap: float | None = None) -> argparse.ArgumentParser:
     """The options that every race has."""
     parser = argparse.ArgumentParser(
@@ -32,6 +38,9 @@ def options(description: str, cap: float, own_cap: float | None = None) -> argpa
     )
     add = parser.add_argument
     add("--peers", nargs="+", default=[], help="shared libraries (see solvers.py), ortools, milp")
+    add(
+        "--release", type=release_folder, help="also time the knapcore that is built in this folder"
+    )
     add("--cap", type=float, default=cap, help="a peer's seconds an instance (%(default)s)")
     add("--own-cap", type=float, default=own_cap or cap, help="knapcore's (%(default)s)")
     add("--seed", type=int, default=0, help="another seed gives other instances")
@@ -68,7 +77,8 @@ class Race:
     def __init__(self, settings: argparse.Namespace, expected: Iterable[str]) -> None:
         self.settings = settings
         present = [source for source in settings.peers if solvers.is_present(source)]
-        self.contenders = [Contender(OURS, settings.own_cap)]
+        own = [OURS, settings.release] if settings.release else [OURS]
+        self.contenders = [Contender(source, settings.own_cap) for source in own]
         self.contenders += [Contender(source, settings.cap) for source in present]
         self.earlier = _read(settings.earlier) if settings.earlier else {}
         running = [contender.name for contender in self.contenders]

@@ -4,18 +4,19 @@ import argparse
 import re
 import zlib
 from collections.abc import Callable, Iterable
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import NamedTuple
 
 import knapcore
 import race
 from contender import SOLVED
 from race import Heat, Race
-from solvers import OURS, Instance
+from solvers import OURS, RELEASE, Instance
 from timing import Table, duration, figure
 
 # The capacity's share of the total weight, for a row's first instance, its second, and so on.
 FILLS = 0.5, 0.1, 0.9, 0.3, 0.7, 0.2, 0.8, 0.4, 0.6
+SLOW_SECONDS = 0.1
 
 
 class Row(NamedTuple):
@@ -42,6 +43,11 @@ class Score(NamedTuple):
         """How many times faster knapcore is than the row's fastest peer."""
         peers = [seconds for name, seconds in self.seconds.items() if not name.startswith(OURS)]
         return min(peers) / self.seconds[OURS] if peers else None
+
+    @property
+    def gain(self) -> float | None:
+        """How many times faster knapcore is than the release."""
+        return self.seconds[RELEASE] / self.seconds[OURS] if RELEASE in self.seconds else None
 
 
 def shape_of(n: int, size: int, copies: int | tuple[int, int]) -> str:
@@ -84,15 +90,31 @@ def selected(rows: Iterable[Row], settings: argparse.Namespace) -> list[Row]:
 
 
 def _mean(heats: list[Heat], name: str) -> float:
-    return geometric_mean(heat[name].seconds for heat in heats)
+    """A peer that left the row keeps the ratio to knapcore that it had on its own instances."""
+    ratio = geometric_mean(
+        heat[name].seconds / heat[OURS].seconds for heat in heats if name in heat
+    )
+    return ratio * geometric_mean(heat[OURS].seconds for heat in heats)
+
+
+def _too_slow(contest: Race, heats: list[Heat], most: int | None) -> list[str]:
+    """The peers that have had their share of slow instances in this row."""
+    return [
+        name
+        for name in (contest.peers if most else ())
+        if not name.startswith(OURS)
+        and sum(heat[name].seconds > SLOW_SECONDS for heat in heats if name in heat) >= most
+    ]
 
 
 def _cell(heats: list[Heat], name: str) -> str:
     """The mean time, and how many of its instances were not solved."""
-    if not all(name in heat for heat in heats):
+    results = [heat[name] for heat in heats if name in heat]
+    if not results:
         return ""
-    unsolved = sum(heat[name].ending != SOLVED for heat in heats)
-    return duration(_mean(heats, name)) + (f" ({unsolved}*)" if unsolved else "")
+    unsolved = sum(result.ending != SOLVED for result in results)
+    ran = f" [{len(results)}]" if len(results) < len(heats) else ""
+    return duration(_mean(heats, name)) + (f" ({unsolved}*)" if unsolved else "") + ran
 
 
 def _change(contest: Race, keys: list[str], seconds: float) -> float | str:
@@ -101,38 +123,49 @@ def _change(contest: Race, keys: list[str], seconds: float) -> float | str:
     return seconds / _mean([contest.earlier[key] for key in keys], OURS)
 
 
-def run(contest: Race, rows: Iterable[Row], instances: int) -> list[Score]:
-    """Race on each row and print its line."""
+def run(
+    contest: Race, rows: Iterable[Row], instances: int, most_slow: int | None = None
+) -> list[Score]:
+    """Race on each row and print its line. A peer leaves a row after `most_slow` slow instances."""
     names = [OURS, *contest.peers]
     seed = contest.settings.seed
     extra = ["time / earlier time"] if contest.earlier else []
+    extra += ["times the release"] if RELEASE in names else []
     table = Table("family", "shape", OURS, "its slowest", *contest.peers, "times faster", *extra)
     scores = []
     for row in rows:
         contest.warm_up_on(row.instance(seed, -1))
         keys = [f"{row.label} seed={seed} #{index}" for index in range(instances)]
-        heats = [
-            contest.run(key, row.instance(seed, index), row.without)
-            for index, key in enumerate(keys)
-        ]
-        ran = [name for name in names if all(name in heat for heat in heats)]
+        heats: list[Heat] = []
+        for index, key in enumerate(keys):
+            without = [*row.without, *_too_slow(contest, heats, most_slow)]
+            heats.append(contest.run(key, row.instance(seed, index), without))
+        ran = [name for name in names if any(name in heat for heat in heats)]
         score = Score(row, {name: _mean(heats, name) for name in ran})
         ours, *theirs = (_cell(heats, name) for name in names)
         slowest = duration(max(heat[OURS].seconds for heat in heats))
-        change = [_change(contest, keys, score.seconds[OURS])] if extra else []
+        change = [_change(contest, keys, score.seconds[OURS])] if contest.earlier else []
+        change += [score.gain or ""] if RELEASE in names else []
         table.row(row.family, row.shape, ours, slowest, *theirs, score.speedup or "", *change)
         scores.append(score)
     print(f"\nGeometric means of {instances} instances a row; (k*) marks k that were not solved.")
+    if most_slow:
+        print("[k] marks a slow peer that ran the first k: its time keeps its ratio to ours there.")
     return scores
 
 
 def summarise(scores: list[Score]) -> None:
-    raced = [score for score in scores if score.speedup]
-    if not raced:
+    _summarise("the faster peer", {s.row.label: s.speedup for s in scores if s.speedup})
+    _summarise("the release", {s.row.label: s.gain for s in scores if s.gain})
+
+
+def _summarise(rival: str, ratios: dict[str, float]) -> None:
+    if not ratios:
         return
-    mean = geometric_mean(score.speedup for score in raced)
-    worst = min(raced, key=lambda score: score.speedup)
-    lost = [score.row.label for score in raced if score.speedup < 1]
-    print(f"\nOver {len(raced)} rows, knapcore is {figure(mean)} times as fast as the faster peer.")
-    print(f"The worst row is {worst.row.label}, at {figure(worst.speedup)} times.")
+    mean, middle = geometric_mean(ratios.values()), median(ratios.values())
+    worst = min(ratios, key=ratios.__getitem__)
+    lost = [label for label, ratio in ratios.items() if ratio < 1]
+    print(f"\nOver {len(ratios)} rows, knapcore is {figure(mean)} times as fast as {rival}.")
+    print(f"That is the geometric mean; the median row is at {figure(middle)} times.")
+    print(f"The worst row is {worst}, at {figure(ratios[worst])} times.")
     print(f"Rows lost: {'; '.join(lost) or 'none'}.")

@@ -1,7 +1,7 @@
 """knapcore and its peers behind one call: `solver(instance)` gives a timed `Answer`.
 
-A peer is `ortools`, `ortools-64`, `milp`, or a shared library that you supply. Such a library
-exports
+A peer is `ortools`, `ortools-64`, `milp`, or a shared library that you supply. A folder stands for
+another version of knapcore, built in place there. A library exports
 
     int64_t run(int64_t n, const int64_t *values, const int64_t *weights, const int64_t *copies,
                 int64_t capacity, int64_t *counts);
@@ -12,6 +12,8 @@ replace our clock, so that converting the input costs it nothing.
 """
 
 import ctypes
+import importlib
+import sys
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
@@ -24,6 +26,7 @@ import knapcore
 from timing import timed
 
 OURS = "knapcore"
+RELEASE = "knapcore-release"
 
 
 class Instance(NamedTuple):
@@ -61,12 +64,20 @@ def arguments_of(instance: Instance) -> tuple:
     return values, weights, capacity, int(copies[0]) if copies.min() == copies.max() else copies
 
 
-def _knapcore(instance: Instance, lists: bool = False) -> Answer:
+def _knapcore(instance: Instance, lists: bool = False, solve=knapcore.solve) -> Answer:
     arguments = arguments_of(instance)
     if lists:
         arguments = [np.asarray(argument).tolist() for argument in arguments]
-    seconds, best = timed(knapcore.solve, *arguments)
+    seconds, best = timed(solve, *arguments)
     return Answer(seconds, best.value if best.optimal else None, best.counts)
+
+
+def _release(folder: str) -> Solver:
+    """Replaces knapcore in this process, so only a solver's own child process may call it."""
+    for name in [name for name in sys.modules if name.partition(".")[0] == "knapcore"]:
+        del sys.modules[name]
+    sys.path.insert(0, folder)
+    return partial(_knapcore, solve=importlib.import_module("knapcore").solve)
 
 
 def _library(path: str) -> Solver:
@@ -159,14 +170,22 @@ _NAMED: dict[str, tuple[str, Callable[[], Solver]]] = {
 }
 
 
+def _is_release(source: str) -> bool:
+    return source not in _NAMED and Path(source, "knapcore", "__init__.py").is_file()
+
+
 def name_of(source: str) -> str:
     """A library goes by its file's name: `peers/combo.so` is `combo`."""
-    return Path(source).stem
+    return RELEASE if _is_release(source) else Path(source).stem
 
 
 def is_present(source: str) -> bool:
-    return find_spec(_NAMED[source][0]) is not None if source in _NAMED else Path(source).is_file()
+    if source in _NAMED:
+        return find_spec(_NAMED[source][0]) is not None
+    return _is_release(source) or Path(source).is_file()
 
 
 def load(source: str) -> Solver:
-    return _NAMED[source][1]() if source in _NAMED else _library(source)
+    if source in _NAMED:
+        return _NAMED[source][1]()
+    return _release(source) if _is_release(source) else _library(source)
