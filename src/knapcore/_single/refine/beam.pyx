@@ -25,10 +25,12 @@ from knapcore._single.refine.ramps cimport Layer, Ramp
 cdef enum:
     # Between two kept layers the states multiply. Past this factor an earlier layer rates them.
     MOST_OVERGROWTH = 16
+    # A rank's position has the state's place in its low bits, and a lottery number above them.
+    PLACE_BITS = 48
     LOTTERY_BITS = 12
 
 
-cdef bint run_beam(const ScaledLots* scaled, Index width) noexcept nogil:
+cdef bint run_beam(const ScaledLots* scaled, Index width, int64_t cluster) noexcept nogil:
     """False if the memory budget was too small for it."""
     cdef Node* node = scaled.node
     cdef Mark start = mark(&node.context.memory)
@@ -50,7 +52,7 @@ cdef bint run_beam(const ScaledLots* scaled, Index width) noexcept nogil:
         if scaled.rests[i + 1].ramps != NULL:
             guide = &scaled.rests[i + 1]
         if guide == &scaled.rests[i + 1] or states.n > MOST_OVERGROWTH * width:
-            thin(scaled, &states, guide, width)
+            thin(scaled, &states, guide, width, cluster)
         if states.n == 0:
             break
     if best > to_beat(node):
@@ -62,11 +64,15 @@ cdef bint run_beam(const ScaledLots* scaled, Index width) noexcept nogil:
 
 
 cdef void thin(
-    const ScaledLots* scaled, StateList* states, const Layer* guide, Index width
+    const ScaledLots* scaled, StateList* states, const Layer* guide, Index width, int64_t cluster
 ) noexcept nogil:
-    """Keeps the `width` states that the guide completes best, if that is to a value of interest."""
+    """Keeps the `width` states that the guide completes best, if that is to a value of interest.
+
+    States whose scaled weights lie within `cluster` of each other have nearly the same future, and
+    would crowd out all others. Only the best of them competes.
+    """
     cdef Node* node = scaled.node
-    cdef int64_t room, total, goal = goal_of(scaled)
+    cdef int64_t room, total, cluster_room = 0, goal = goal_of(scaled)
     cdef Index i, n = 0, heaviest = guide.n - 1
     cdef const Ramp* ramp
     cdef const State* state
@@ -80,8 +86,13 @@ cdef void thin(
             break
         ramp = &guide.ramps[heaviest]
         total = state.value * scaled.value_scale + min(ramp.value, ramp.intercept + room)
-        ranks[n] = Keyed(-total, lottery(state.excess) | i)
-        n += total >= goal
+        if total < goal:
+            continue
+        if n == 0 or cluster_room - room > cluster:
+            n, cluster_room = n + 1, room
+        elif -total >= ranks[n - 1].key:
+            continue
+        ranks[n - 1] = Keyed(-total, lottery(state.excess) | i)
     spend(node.context, 2 * states.n)
     select(node.context, ranks, 0, width, n)
     keep(states, ranks, min(n, width))
@@ -89,14 +100,15 @@ cdef void thin(
 
 cdef inline Index lottery(Weight excess) noexcept nogil:
     """High bits that spread the choice among equally promising states over all weights."""
-    return <Index>((<uint64_t>excess * 0x9E3779B97F4A7C15ULL) >> (64 - LOTTERY_BITS)) << 48
+    cdef uint64_t mixed = <uint64_t>excess * 0x9E3779B97F4A7C15ULL  # 2^64 over the golden ratio
+    return <Index>(mixed >> (64 - LOTTERY_BITS)) << PLACE_BITS
 
 
 cdef void keep(StateList* states, const Keyed* ranks, Index n) noexcept nogil:
     """Marks the chosen states in their losses, for which the beam has no other use."""
     cdef Index i, kept = 0
     for i in range(n):
-        states.entries[ranks[i].position & ((<Index>1 << 48) - 1)].loss = 1
+        states.entries[ranks[i].position & ((<Index>1 << PLACE_BITS) - 1)].loss = 1
     for i in range(states.n):
         if states.entries[i].loss:
             states.entries[kept] = states.entries[i]

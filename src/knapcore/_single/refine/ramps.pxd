@@ -24,19 +24,12 @@ ctypedef struct Layer:
     Index n
 
 
-ctypedef struct Cutoffs:
-    int64_t capacity
-    int64_t least_value
-    int64_t least_intercept
-    int64_t tolerance  # neighbours are joined if that overstates by no more
-
-
 cdef enum:
-    MOST_GROWTH = 4  # one item makes a layer at most so many times as long
+    MOST_GROWTH = 4  # with and without an item, a ramp makes two, and each may split another
 
 
 cdef Index extend(
-    Context* context, const Layer* layer, Ramp item, Cutoffs cutoffs, Ramp* out
+    Context* context, Layer* layer, Ramp item, int64_t capacity, int64_t tolerance, Ramp* out
 ) noexcept nogil
 cdef int64_t prune(Layer* layer, const Layer* rest, int64_t capacity, int64_t goal) noexcept nogil
 cdef int64_t coarsen(Context* context, Layer* layer, Index width) noexcept nogil

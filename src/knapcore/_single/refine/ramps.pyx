@@ -3,10 +3,11 @@
 from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.context cimport spend
+from knapcore._kernel.invariants cimport CHECKED, invariant
 from knapcore._kernel.ordering cimport Keyed, select
 
 cdef enum:
-    SAMPLE = 128
+    SAMPLE = 128  # of the neighbours' errors, from which `coarsen` takes its tolerance
     RAMPS_PER_POLL = 1 << 15
 
 
@@ -17,40 +18,37 @@ ctypedef struct Writer:
     int64_t tolerance
 
 
-# A layer, moved by an item or not, as it is being read. The part of `head` that is used is cut off.
-ctypedef struct Reader:
-    const Ramp* next
-    const Ramp* end
-    Ramp head
-
-
 cdef Index extend(
-    Context* context, const Layer* layer, Ramp item, Cutoffs cutoffs, Ramp* out
+    Context* context, Layer* layer, Ramp item, int64_t capacity, int64_t tolerance, Ramp* out
 ) noexcept nogil:
-    """Writes the upper envelope of the layer with and without the item, and gives its length."""
-    cdef Reader without, taking
+    """Writes the upper envelope of the layer with and without the item, and gives its length.
+
+    The layer is not empty, and has a spare place after its end for a ramp that comes after all.
+    """
+    cdef const Ramp* without = layer.ramps + 1
+    cdef const Ramp* taking = layer.ramps
     cdef Writer writer
-    cdef Ramp nothing = Ramp(0, 0, 0)
-    cdef int64_t top = max(cutoffs.least_value, 0) - 1
-    cdef Index _turn
-    without.next = taking.next = layer.ramps
-    without.end = taking.end = layer.ramps + layer.n
-    while taking.end > layer.ramps and (taking.end - 1).weight + item.weight > cutoffs.capacity:
-        taking.end -= 1
-    advance(&without, &nothing, &cutoffs)
-    advance(&taking, &item, &cutoffs)
-    writer.out, writer.tolerance = out, cutoffs.tolerance
-    writer.last = Ramp(-1, -1, 0)
-    while not spend(context, min(2 * layer.n, RAMPS_PER_POLL) + 8):
-        for _turn in range(RAMPS_PER_POLL):
-            if starts_first(&taking.head, &without.head):
-                top = settle(&writer, &taking, &item, &without, &nothing, &cutoffs, top)
-            elif without.head.weight < INT64_MAX:
-                top = settle(&writer, &without, &nothing, &taking, &item, &cutoffs, top)
+    cdef Index size, _turn, left = layer.n - 1 + count_fitting(layer, capacity - item.weight)
+    layer.ramps[layer.n].weight = INT64_MAX
+    writer.out, writer.last, writer.tolerance = out, layer.ramps[0], tolerance
+    while left:
+        size = min(left, RAMPS_PER_POLL)
+        left -= size
+        if spend(context, size + 8):
+            return 0
+        for _turn in range(size):
+            if taking.weight + item.weight < without.weight:
+                write(&writer, moved(taking, &item))
+                taking += 1
             else:
-                writer.out[0] = writer.last
-                return writer.out - out + (writer.last.weight >= 0)
-    return 0
+                write(&writer, without[0])
+                without += 1
+    writer.out[0] = writer.last
+    while writer.out.weight > capacity:
+        writer.out -= 1
+    writer.out.value = min(writer.out.value, writer.out.intercept + capacity)
+    check_order(out, writer.out - out + 1)
+    return writer.out - out + 1
 
 
 cdef int64_t prune(Layer* layer, const Layer* rest, int64_t capacity, int64_t goal) noexcept nogil:
@@ -89,11 +87,15 @@ cdef int64_t prune(Layer* layer, const Layer* rest, int64_t capacity, int64_t go
         layer.ramps[kept] = part
         kept += part.weight < INT64_MAX
     layer.n = kept
+    check_order(layer.ramps, kept)
     return best
 
 
 cdef int64_t coarsen(Context* context, Layer* layer, Index width) noexcept nogil:
-    """Joins the neighbours that overstate least until `width` are left; gives the tolerance."""
+    """Joins the neighbours that overstate least until `width` are left; gives the tolerance.
+
+    Each turn aims at three quarters of the width, and raises the tolerance by at least a quarter.
+    """
     cdef Keyed errors[SAMPLE]
     cdef Writer writer
     cdef Index i, at, size, rank
@@ -116,68 +118,78 @@ cdef int64_t coarsen(Context* context, Layer* layer, Index width) noexcept nogil
     return writer.tolerance
 
 
-cdef inline bint starts_first(const Ramp* a, const Ramp* b) noexcept nogil:
-    return a.weight < b.weight or (a.weight == b.weight and a.intercept > b.intercept)
+cdef inline Index count_fitting(const Layer* layer, int64_t room) noexcept nogil:
+    cdef Index n = layer.n
+    while n and layer.ramps[n - 1].weight > room:
+        n -= 1
+    return n
 
 
-cdef inline void advance(Reader* reader, const Ramp* item, const Cutoffs* cutoffs) noexcept nogil:
-    while reader.next < reader.end:
-        reader.head.weight = reader.next.weight + item.weight
-        reader.head.intercept = reader.next.intercept + item.intercept
-        reader.head.value = reader.next.value + item.value
-        reader.head.value = min(reader.head.value, reader.head.intercept + cutoffs.capacity)
-        reader.next += 1
-        if reader.head.intercept >= cutoffs.least_intercept:
-            return
-    reader.head = Ramp(INT64_MAX, INT64_MAX, 0)
-
-
-cdef inline int64_t settle(
-    Writer* writer,
-    Reader* earlier,
-    const Ramp* earlier_item,
-    Reader* later,
-    const Ramp* later_item,
-    const Cutoffs* cutoffs,
-    int64_t top,
-) noexcept nogil:
-    """Deals with the head that starts first, or a part of it; gives the value reached since."""
-    cdef Ramp ramp = earlier.head
-    if ramp.value <= top:
-        advance(earlier, earlier_item, cutoffs)
-        return top
-    if ramp.intercept + ramp.weight < top:
-        earlier.head.weight = top - ramp.intercept
-        return top
-    if later.head.weight < ramp.value - ramp.intercept:
-        if later.head.intercept > ramp.intercept:
-            earlier.head.weight = later.head.weight
-            ramp.value = ramp.intercept + later.head.weight
-            write(writer, ramp)
-            return ramp.value
-        if later.head.value <= ramp.value:
-            advance(later, later_item, cutoffs)
-            return top
-    write(writer, ramp)
-    advance(earlier, earlier_item, cutoffs)
-    return ramp.value
+cdef inline Ramp moved(const Ramp* ramp, const Ramp* by) noexcept nogil:
+    return Ramp(ramp.weight + by.weight, ramp.value + by.value, ramp.intercept + by.intercept)
 
 
 cdef inline int64_t joining_error(const Ramp* a, const Ramp* b) noexcept nogil:
     """How far one ramp over both would pass them, in value or in weight, whichever is less."""
     return min(
         min(b.value, max(a.intercept, b.intercept) + b.weight) - a.value,
-        b.weight - a.weight if b.intercept >= a.intercept else INT64_MAX,
+        b.weight - a.weight if b.intercept > a.intercept else INT64_MAX,
     )
 
 
 cdef inline void write(Writer* writer, Ramp ramp) noexcept nogil:
-    if writer.last.weight < 0:
-        writer.last = ramp
-    elif joining_error(&writer.last, &ramp) <= writer.tolerance:
-        writer.last.value = ramp.value
-        writer.last.intercept = max(writer.last.intercept, ramp.intercept)
+    """Raises the layer to cover a ramp. Ramps come by rising weight, from one layer or two.
+
+    Only `last` can overlap the new ramp. If the new one climbs above it but levels off below it,
+    `last` is split in two around it, unless raising the new one's value is within the tolerance.
+    """
+    cdef Ramp last = writer.last
+    if ramp.intercept <= last.intercept:
+        write_lower(writer, ramp)
+    elif min(ramp.intercept - last.intercept, last.value - ramp.value) <= writer.tolerance:
+        ramp.value = max(ramp.value, last.value)
+        write_higher(writer, ramp)
     else:
-        writer.out[0] = writer.last
-        writer.out += 1
+        write_higher(writer, ramp)
+        write_lower(writer, Ramp(ramp.weight, last.value, last.intercept))
+
+
+cdef inline void write_lower(Writer* writer, Ramp ramp) noexcept nogil:
+    """A ramp that climbs no higher than `last` counts only from where it passes its value."""
+    cdef Ramp* last = &writer.last
+    if ramp.value - last.value <= writer.tolerance:
+        last.value = max(last.value, ramp.value)
+        return
+    ramp.weight = max(ramp.weight, last.value - ramp.intercept)
+    if last.intercept + ramp.weight - last.value <= writer.tolerance:
+        last.value = ramp.value
+    else:
+        push(writer, ramp)
+
+
+cdef inline void write_higher(Writer* writer, Ramp ramp) noexcept nogil:
+    """A ramp that climbs higher than `last` takes over where it starts."""
+    cdef Ramp* last = &writer.last
+    cdef int64_t reached = min(last.value, last.intercept + ramp.weight)
+    if min(ramp.weight - last.weight, ramp.intercept + ramp.weight - reached) <= writer.tolerance:
+        ramp.weight = min(ramp.weight, last.weight)
         writer.last = ramp
+    else:
+        last.value = reached
+        push(writer, ramp)
+
+
+cdef inline void push(Writer* writer, Ramp ramp) noexcept nogil:
+    writer.out[0] = writer.last
+    writer.out += 1
+    writer.last = ramp
+
+
+cdef inline void check_order(const Ramp* ramps, Index n) noexcept nogil:
+    cdef Index i
+    cdef int64_t start, reached = -1, levelled_at = 0
+    for i in range(n if CHECKED else 0):
+        start = ramps[i].intercept + ramps[i].weight
+        invariant(ramps[i].weight >= levelled_at, "a ramp starts once the last has levelled off")
+        invariant(reached <= start <= ramps[i].value, "a layer never falls")
+        reached, levelled_at = ramps[i].value, ramps[i].value - ramps[i].intercept

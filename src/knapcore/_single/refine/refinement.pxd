@@ -15,7 +15,7 @@ ctypedef struct Refinement:
     int passes
     Index width
     Index beam_width
-    int fineness  # ramps are joined unasked if that overstates by the gap / 2^fineness at most
+    int64_t tolerance  # ramps of a long layer are joined unasked if that overstates by no more
     int64_t ramps_made  # in the last pass
     int64_t next_cost  # the work that the next pass may take
     int64_t credit  # the work that it may still do

@@ -5,6 +5,8 @@ ramps. Each pass runs the other way from the last, is pruned by its layers, and 
 that those layers guide finds the incumbents. An empty layer is the proof.
 """
 
+from libc.math cimport sqrt
+from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy, memset
 
 from knapcore._kernel.context cimport RUNNING, Context, need, pause_at, spend
@@ -28,24 +30,30 @@ from knapcore._single.core.lots cimport Lot
 from knapcore._single.node cimport close, finished, note_local_bound, to_beat
 from knapcore._single.refine.beam cimport run_beam
 from knapcore._single.refine.scaled cimport goal_of, ramp_of
-from knapcore._single.refine.ramps cimport MOST_GROWTH, Cutoffs, coarsen, extend, prune
+from knapcore._single.refine.ramps cimport MOST_GROWTH, coarsen, extend, prune
 
 cdef enum:
     # Scaled totals stay below 2^SCALED_BITS or twice that, so sums of a few of them fit in int64.
     SCALED_BITS = 59
     LEAST_STRIDE = 4  # keeping every layer prunes a little more, and costs more than that saves
     MOST_LAYERS = 1 << 16  # each is a block of its own, and freeing more would delay Ctrl-C
-    RAMPS_PER_BEAM_STATE = 12
-    FIRST_FINENESS = 4
+    # A pass that reaches the width leaves the next so much wider; any other leaves it so much finer.
+    REFINING_FACTOR = 3
+    GAP_PER_TOLERANCE = 4  # coarse passes are cheap, and guide the beam nearly as well as fine ones
+    GAP_PER_CLUSTER = 64  # the beam keeps one state for each such share of the gap, in weight
+    RAMPS_PER_BEAM_STATE = 10  # the beam then takes about a sixth of the time
+    FIRST_RAMPS_PER_BEAM_STATE = 16
+
+cdef double ROOMY_SHARE = 0.8  # of the width: a shorter layer can afford a finer tolerance
 
 
 # One pass, as it stands.
 ctypedef struct LayerPass:
     Layer layer
-    Cutoffs cutoffs
+    int64_t capacity
+    int64_t tolerance  # neighbours are joined if that overstates by no more
     Wide value_to_come
     int64_t intercept_to_come
-    int64_t least_tolerance
     Index stride
     bint cramped  # some layer reached the width
 
@@ -71,8 +79,8 @@ cdef void open_refinement(
         relaxation.break_item.weight,
     )
     refinement.width = node.budgets.first_ramps
-    refinement.beam_width = max(refinement.width // 16, 1)
-    refinement.fineness = FIRST_FINENESS
+    refinement.beam_width = max(refinement.width // FIRST_RAMPS_PER_BEAM_STATE, 1)
+    refinement.tolerance = INT64_MAX
     refinement.next_cost = node.knapsack.n * refinement.width // 2
 
 
@@ -80,7 +88,7 @@ cdef void refine(Refinement* refinement, int64_t work) noexcept nogil:
     """Runs the passes that this much more work pays for."""
     cdef Node* node = refinement.scaled.node
     cdef Context* context = node.context
-    cdef int64_t began
+    cdef int64_t began, cluster
     cdef Value gap
     refinement.credit = capped_add(max(refinement.credit, 0), work)
     while refinement.credit >= refinement.next_cost and not refinement.exhausted:
@@ -89,7 +97,8 @@ cdef void refine(Refinement* refinement, int64_t work) noexcept nogil:
         began, gap = context.work, node.bound - node.incumbent.value
         run_pass(refinement)
         if not finished(node) and not refinement.exhausted:
-            refinement.exhausted = not run_beam(&refinement.scaled, refinement.beam_width)
+            cluster = min(scaled_gap(&refinement.scaled) // GAP_PER_CLUSTER, refinement.tolerance)
+            refinement.exhausted = not run_beam(&refinement.scaled, refinement.beam_width, cluster)
         refinement.helped |= node.bound - node.incumbent.value < gap
         refinement.credit -= context.work - began
         refinement.next_cost = context.work - began
@@ -152,11 +161,12 @@ cdef bint lay_out(Refinement* refinement) noexcept nogil:
 
 cdef void run_pass(Refinement* refinement) noexcept nogil:
     cdef ScaledLots* scaled = &refinement.scaled
-    cdef Ramp empty_packing = Ramp(0, 0, 0)
+    cdef Ramp first_layer[2]  # the empty packing, and the spare place that `extend` needs
     cdef LayerPass state
     cdef Index i
     begin_pass(refinement, &state)
-    state.layer = Layer(&empty_packing, 1)
+    first_layer[0] = Ramp(0, 0, 0)
+    state.layer = Layer(&first_layer[0], 1)
     keep_layer(refinement, &state.layer, 0)
     drop(&scaled.node.context.memory, &scaled.rests[0])
     for i in range(scaled.n):
@@ -165,22 +175,28 @@ cdef void run_pass(Refinement* refinement) noexcept nogil:
     turn_around(refinement)
     refinement.exhausted = scaled.rests[0].ramps == NULL or scaled.rests[scaled.n].ramps == NULL
     if state.cramped:
-        refinement.width *= 2
+        refinement.width *= REFINING_FACTOR
+    elif refinement.tolerance > scaled.value_scale // scaled.n:
+        refinement.tolerance //= REFINING_FACTOR
     else:
-        refinement.fineness = min(refinement.fineness + 2, 62)
-    # With exact layers only the beam is left to widen.
-    if state.least_tolerance == 0 and not state.cramped:
+        # All its joins together overstated by less than a unit, so only the beam is left to widen.
+        refinement.tolerance = 0
         refinement.beam_width *= 2
     refinement.beam_width = max(
         refinement.beam_width, refinement.ramps_made // scaled.n // RAMPS_PER_BEAM_STATE
     )
 
 
+cdef inline int64_t scaled_gap(const ScaledLots* scaled) noexcept nogil:
+    cdef const Node* node = scaled.node
+    return (node.bound - node.incumbent.to_beat) // node.unit * scaled.value_scale
+
+
 cdef void begin_pass(Refinement* refinement, LayerPass* state) noexcept nogil:
     cdef const ScaledLots* scaled = &refinement.scaled
     cdef const Node* node = scaled.node
-    cdef int64_t gap = (node.bound - node.incumbent.to_beat) // node.unit * scaled.value_scale
     cdef int64_t memory_for_layers = node.context.memory.limit // 2 + 1
+    cdef int64_t expected_bytes = REFINING_FACTOR * refinement.ramps_made * <int>sizeof(Ramp)
     cdef Ramp item
     cdef Index i
     state.value_to_come, state.intercept_to_come = widen(0), 0
@@ -190,14 +206,15 @@ cdef void begin_pass(Refinement* refinement, LayerPass* state) noexcept nogil:
         item = ramp_of(scaled, &scaled.lots[i])
         state.value_to_come = wide_add(state.value_to_come, widen(item.value))
         state.intercept_to_come += max(item.intercept, 0)
-    state.cutoffs.capacity = node.knapsack.capacity * scaled.weight_scale
-    state.cutoffs.tolerance = state.least_tolerance = gap >> refinement.fineness
+    state.capacity = node.knapsack.capacity * scaled.weight_scale
+    refinement.tolerance = min(refinement.tolerance, scaled_gap(scaled) // GAP_PER_TOLERANCE)
+    state.tolerance = refinement.tolerance
     state.cramped = False
     # Each stride divides the next, so a pass ends a stretch wherever the last one kept a layer.
     state.stride = LEAST_STRIDE
     while scaled.n // state.stride > MOST_LAYERS:
         state.stride *= 2
-    while 5 * refinement.ramps_made // 2 * <int>sizeof(Ramp) // state.stride > memory_for_layers:
+    while expected_bytes // state.stride > memory_for_layers:
         state.stride *= 2
     refinement.ramps_made = 0
 
@@ -208,35 +225,57 @@ cdef bint add_lot(Refinement* refinement, LayerPass* state, Index i) noexcept no
     cdef Node* node = scaled.node
     cdef Ramp item = ramp_of(scaled, &scaled.lots[i])
     cdef Ramp* out = buffer_for(refinement, i & 1, MOST_GROWTH * state.layer.n + 1)
-    cdef Layer* rest = &scaled.rests[i + 1]
-    cdef int64_t goal = goal_of(scaled)
     cdef Index from_lightest = scaled.n - 1 - i if refinement.passes & 1 else i + 1
+    cdef bint ends_stretch = from_lightest & (state.stride - 1) == 0 or i + 1 == scaled.n
     if out == NULL:
         refinement.exhausted = True
         return False
     state.value_to_come = wide_add(state.value_to_come, widen(-item.value))
     state.intercept_to_come -= max(item.intercept, 0)
-    state.cutoffs.least_value = goal - wide_clamp(state.value_to_come)
-    state.cutoffs.least_intercept = goal - state.cutoffs.capacity - state.intercept_to_come
-    state.layer = Layer(out, extend(node.context, &state.layer, item, state.cutoffs, out))
+    state.layer.n = extend(node.context, &state.layer, item, state.capacity, state.tolerance, out)
+    state.layer.ramps = out
     if node.context.halt != RUNNING:
         return False
-    if rest.ramps != NULL:
-        spend(node.context, state.layer.n + rest.n // 2)
-        note_total(scaled, prune(&state.layer, rest, state.cutoffs.capacity, goal))
-        drop(&node.context.memory, rest)
-    if state.layer.n == 0:
-        close(node)
-    elif state.layer.n > refinement.width:
-        state.cramped = True
-        state.cutoffs.tolerance = coarsen(node.context, &state.layer, refinement.width) // 2
-    elif 10 * state.layer.n < 7 * refinement.width:
-        state.cutoffs.tolerance //= 2
-    state.cutoffs.tolerance = max(state.cutoffs.tolerance, state.least_tolerance)
-    if from_lightest & (state.stride - 1) == 0 or i + 1 == scaled.n:
+    if from_lightest & (LEAST_STRIDE - 1) == 0 or ends_stretch:
+        meet_rest(scaled, state, &scaled.rests[i + 1])
+    fit_to_width(refinement, state)
+    if ends_stretch:
         keep_layer(refinement, &state.layer, i + 1)
     refinement.ramps_made += state.layer.n
     return not finished(node)
+
+
+cdef void meet_rest(const ScaledLots* scaled, LayerPass* state, Layer* kept) noexcept nogil:
+    """Prunes the layer by the last pass's layer for the other lots, which it then drops.
+
+    Where none was kept, one ramp bounds those lots: by all their values, and all their intercepts
+    that are above zero.
+    """
+    cdef Context* context = scaled.node.context
+    cdef int64_t intercept = state.intercept_to_come
+    cdef int64_t value = min(wide_clamp(state.value_to_come), intercept + state.capacity)
+    cdef Ramp plain = Ramp(0, value, intercept)
+    cdef Layer rest = kept[0] if kept.ramps != NULL else Layer(&plain, 1)
+    spend(context, state.layer.n + rest.n // 2)
+    note_total(scaled, prune(&state.layer, &rest, state.capacity, goal_of(scaled)))
+    drop(&context.memory, kept)
+
+
+cdef void fit_to_width(Refinement* refinement, LayerPass* state) noexcept nogil:
+    """Coarsens a layer that is too long, and sets the tolerance for the next.
+
+    The errors of all layers add up, but precision costs more in a long layer. For a given cost their
+    sum is least where the tolerance goes with the square root of the length.
+    """
+    cdef Context* context = refinement.scaled.node.context
+    cdef double share = <double>state.layer.n / refinement.width
+    cdef int64_t least = <int64_t>(refinement.tolerance * sqrt(min(2 * share, 1.0)))
+    if state.layer.n > refinement.width:
+        state.cramped = True
+        state.tolerance = coarsen(context, &state.layer, refinement.width) // 2
+    elif share < ROOMY_SHARE:
+        state.tolerance //= 2
+    state.tolerance = max(state.tolerance, least)
 
 
 cdef inline void note_total(const ScaledLots* scaled, int64_t total) noexcept nogil:
