@@ -9,14 +9,14 @@ from knapcore._kernel.ruled_problem import RuledProblem
 from knapcore._kernel.search import Search
 from knapcore._rows import probe
 
-NO_HEURISTICS = {"rounding": 0, "first_core": 0, "sampling": 0}
-TREE_ALONE = NO_HEURISTICS | {"meeting_share": 0}
-MEETINGS_ALONE = NO_HEURISTICS | {"tree_share": 0, "first_turn": 300}
+NO_HEURISTICS = {"rounding": 0, "first_core": 0, "first_neighbours": 0, "sampling": 0}
+TREE_ALONE = NO_HEURISTICS | {"meetings": 0}
+MEETINGS_ALONE = NO_HEURISTICS | {"tree": 0, "first_turn": 300}
 BUDGETS = {
     "usual": {},
     "tree alone": TREE_ALONE | {"least_to_copy": 0},
     "meetings alone": MEETINGS_ALONE,
-    "short turns": {"first_turn": 30, "first_core": 1, "least_to_copy": 0},
+    "short turns": {"first_turn": 30, "first_core": 1, "first_neighbours": 1, "least_to_copy": 0},
     "few moves": {"first_turn": 30, "most_units": 4, "moves_per_unit": 2, "most_entries": 8},
     "groups as rows": {"most_group_work": 0},
 }
@@ -155,9 +155,9 @@ def medium_case(seed):
     n, size = rng.randint(20, 40), rng.choice([10, 1000, 10**5, 10**15])
     case = dense_case(seed, n, rng.choice([1, 2, 2, 3, 4]), size, rng.choice([1, 1, 1, 2]))
     for row, (weights, _, most) in enumerate(case.rows):
+        mirrored = [-w for w in weights], -most, None
         case.rows[row] = rng.choice(
-            [(weights, None, most), (weights, most - size // 4, most)]
-            + [([-w for w in weights], -most, None)]
+            [(weights, None, most), (weights, most - size // 4, most), mirrored]
         )
     if rng.random() < 0.3:
         case.min_count = case.max_count = sum(case.copies) // 2

@@ -7,10 +7,11 @@ ctypedef struct Budgets:
     int64_t rounding
     int64_t sampling
     int64_t first_core  # the items in the first core
+    int64_t first_neighbours  # the free items in the first neighbourhood
     int64_t least_to_copy  # a programme of fewer items is not copied to drop its fixed ones
     int64_t most_group_work  # a group whose keys would take more work becomes a row
-    int64_t tree_share  # the turns of each round that go to the whole tree
-    int64_t meeting_share  # and to each meeting
+    int64_t tree
+    int64_t meetings
     int64_t most_entries  # in a meeting's table
     int64_t most_units  # that a meeting moves
     int64_t moves_per_unit
@@ -22,10 +23,11 @@ cdef inline Budgets usual_budgets() noexcept nogil:
         rounding=1,
         sampling=1,
         first_core=12,
+        first_neighbours=24,
         least_to_copy=24,
         most_group_work=100_000,
-        tree_share=1,
-        meeting_share=6,
+        tree=1,
+        meetings=1,
         most_entries=1 << 21,
         most_units=4096,
         moves_per_unit=128,

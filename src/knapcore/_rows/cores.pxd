@@ -5,7 +5,7 @@ from knapcore._rows.node cimport Goal
 from knapcore._rows.programme cimport Programme
 
 
-cdef void round_in_core(Goal* goal, const Programme* programme) noexcept nogil
+cdef void round_in_core(Goal* goal, const Programme* programme, int64_t work) noexcept nogil
 cdef Index search_cores(
     Goal* goal, const Programme* programme, Index size, int64_t work, Index least_to_copy
 ) noexcept nogil

@@ -1,5 +1,6 @@
 """Finds solutions early, by searching only the items whose change loses least."""
 
+from libc.math cimport sqrt
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
@@ -8,13 +9,15 @@ from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport Keyed, select
 from knapcore._rows.basis cimport jitter
 from knapcore._rows.pricing cimport absolute, approximately, bound_above
-from knapcore._rows.programme cimport AT_BOUND, copy_marked, mark_needed, new_programme, span
+from knapcore._rows.programme cimport AT_BOUND, marked_part, span
 from knapcore._rows.rounding cimport round_to_solution
 from knapcore._rows.tree cimport Tree, plant, search_tree
 
 
 cdef enum:
-    ROUNDING_CORE = 48
+    ROUNDING_CORE = 40
+    ROUNDING_ITEMS_PER_ROW = 2
+    ROUNDING_THRIFT = 4  # the work then allows some sixteen trades for each added item
 
 # Losses that differ by this share of the allowance count as equal: the very least are often alike.
 cdef double BLUR = 1 / 64.0
@@ -66,15 +69,17 @@ cdef Index list_losses(Goal* goal, const Programme* programme, Keyed* ranked) no
     return items
 
 
-cdef void round_in_core(Goal* goal, const Programme* programme) noexcept nogil:
-    """Looks for a first solution near the linear one."""
+cdef void round_in_core(Goal* goal, const Programme* programme, int64_t work) noexcept nogil:
+    """Looks for a first solution near the linear one. With more work it looks further off."""
     cdef Context* context = goal.context
     cdef Mark start = mark(&context.memory)
     cdef Keyed* ranked = <Keyed*>need(context, programme.columns * sizeof(Keyed))
     cdef Index items = 0 if ranked == NULL else list_losses(goal, programme, ranked)
-    cdef Programme* core = core_of(context, programme, ranked, min(items, ROUNDING_CORE), items)
+    cdef Index size = ROUNDING_CORE + ROUNDING_ITEMS_PER_ROW * programme.rows
+    size += <Index>sqrt(<double>work / (programme.rows + 1)) // ROUNDING_THRIFT
+    cdef Programme* core = core_of(context, programme, ranked, min(items, size), items)
     if core != NULL:
-        round_to_solution(goal, core)
+        round_to_solution(goal, core, work)
     release(&context.memory, start)
 
 
@@ -83,7 +88,6 @@ cdef Programme* core_of(
 ) noexcept nogil:
     """The basis and the `size` cheapest of the listed items. NULL after a halt."""
     cdef uint8_t* kept = <uint8_t*>need(context, programme.columns)
-    cdef Programme* core
     cdef Index k
     if size < items:
         select(context, ranked, 0, size, items)
@@ -92,8 +96,4 @@ cdef Programme* core_of(
     memset(kept, 0, programme.columns)
     for k in range(size):
         kept[ranked[k].position] = True
-    items = mark_needed(programme, kept)
-    core = new_programme(context, programme.rows, items, min(items, programme.groups))
-    if core != NULL:
-        copy_marked(context, programme, kept, core)
-    return core if context.halt == RUNNING else NULL
+    return marked_part(context, programme, kept)

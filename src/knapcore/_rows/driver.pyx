@@ -9,19 +9,34 @@ from knapcore._kernel.result cimport result_of
 from knapcore._kernel.types cimport Index, Value, capped_product
 from knapcore._rows.budgets cimport Budgets, usual_budgets
 from knapcore._rows.cores cimport round_in_core, search_cores
+from knapcore._rows.neighbours cimport search_neighbours
 from knapcore._rows.node cimport CLOSED, HALTED, Goal, Verdict, examine, raise_wanted
 from knapcore._rows.presolve cimport Translation, translate, write_counts
 from knapcore._rows.pricing cimport bound_above, whole_bound
 from knapcore._rows.programme cimport Programme, unfixed_part
 from knapcore._rows.regions cimport Regions, meet_in_regions, regions_bound, split_by_count
 from knapcore._rows.tightening cimport tighten_by_loss, tighten_by_rules
-from knapcore._rows.tree cimport Tree, plant, search_tree, tree_bound
+from knapcore._rows.tree cimport Tree, plant, search_tree, tree_bound, tree_work_left
 
 
 cdef enum:
     TURN_GROWTH = 3
     LONGEST_TURN = 1 << 30
-    TURNS_IN_SIGHT = 10_000  # if meetings can end the search within these, cores would add nothing
+    TURNS_IN_SIGHT = 1000
+    TREE_HANDICAP = 10  # its estimate is the less reliable, and the meetings also lower the bound
+
+
+# The turns of a round that each search gets.
+ctypedef struct Shares:
+    int64_t tree
+    int64_t meetings  # each of them
+    int64_t finding
+
+
+# What the searches for solutions carry from round to round.
+ctypedef struct Finding:
+    Index core
+    Index neighbours
 
 
 cdef Result solve_rows(
@@ -118,7 +133,7 @@ cdef bint search(Goal* goal, Programme* root, const Budgets* budgets) noexcept n
         return True
     root = narrow_root(goal, root, budgets)
     if root != NULL and budgets.rounding:
-        round_in_core(goal, root)
+        round_in_core(goal, root, 0)
         root = narrow_root(goal, root, budgets)
     if root != NULL and core:
         core = search_cores(goal, root, core, budgets.first_turn, budgets.least_to_copy)
@@ -128,32 +143,55 @@ cdef bint search(Goal* goal, Programme* root, const Budgets* budgets) noexcept n
     return goal.context.halt == RUNNING
 
 
+cdef Shares share_out(double tree_work, double meeting_work, int64_t turn) noexcept nogil:
+    """Favours the search that is expected to end first, or solutions where no end is in sight."""
+    if min(tree_work, meeting_work) > <double>turn * TURNS_IN_SIGHT:
+        return Shares(tree=1, meetings=3, finding=4)
+    if tree_work * TREE_HANDICAP < meeting_work:
+        return Shares(tree=6, meetings=1, finding=1)
+    return Shares(tree=1, meetings=6, finding=0)
+
+
+cdef void find_solutions(
+    Goal* goal, Programme* root, Finding* finding, int64_t work, const Budgets* budgets
+) noexcept nogil:
+    if budgets.rounding and not goal.found:
+        round_in_core(goal, root, work)
+    if finding.core:
+        finding.core = search_cores(goal, root, finding.core, work // 4, budgets.least_to_copy)
+    if finding.neighbours and goal.found:
+        finding.neighbours = search_neighbours(
+            goal, root, finding.neighbours, work, budgets.least_to_copy
+        )
+
+
 cdef void take_turns(
     Goal* goal, Programme* root, Index core, const Budgets* budgets
 ) noexcept nogil:
     """Until the search is over. Which of the searches will end it is not known beforehand."""
     cdef Programme* copy = unfixed_part(goal.context, root)
     cdef int64_t turn = budgets.first_turn
-    cdef double work_to_close = INFINITY
+    cdef double meeting_work = INFINITY
+    cdef Finding finding = Finding(core, budgets.first_neighbours)
+    cdef Shares shares = Shares(tree=1, meetings=6, finding=0)
     cdef bint has_regions = False
     cdef Regions regions
     cdef Tree tree
     if copy == NULL:
         return
     plant(goal, &tree, copy, budgets.least_to_copy)
-    while not search_tree(goal, &tree, turn * budgets.tree_share):
+    while not search_tree(goal, &tree, turn * shares.tree * budgets.tree):
         lower_bound_to(goal, tree_bound(&tree))
         root = narrow_root(goal, root, budgets)
-        if root != NULL and budgets.meeting_share:
+        if root != NULL and budgets.meetings:
             if not has_regions:
                 regions, has_regions = split_by_count(goal, root), True
-            work_to_close = meet_in_regions(
-                goal, root, &regions, turn * budgets.meeting_share, budgets
-            )
+            meeting_work = meet_in_regions(goal, root, &regions, turn * shares.meetings, budgets)
             lower_bound_to(goal, regions_bound(&regions))
             root = narrow_root(goal, root, budgets)
         turn = min(turn * TURN_GROWTH, LONGEST_TURN)
-        if root != NULL and core and work_to_close > <double>turn * TURNS_IN_SIGHT:
-            core = search_cores(goal, root, core, turn, budgets.least_to_copy)
+        shares = share_out(tree_work_left(&tree) if budgets.tree else INFINITY, meeting_work, turn)
+        if root != NULL and shares.finding:
+            find_solutions(goal, root, &finding, turn * shares.finding, budgets)
         if root == NULL:
             return

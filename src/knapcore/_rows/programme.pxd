@@ -75,9 +75,11 @@ cdef Programme* new_programme(
 ) noexcept nogil
 cdef void measure_columns(Context* context, Programme* programme) noexcept nogil
 cdef Index mark_unfixed(const Programme* programme, uint8_t* kept) noexcept nogil
-cdef Index mark_needed(const Programme* programme, uint8_t* kept) noexcept nogil
 cdef void copy_marked(
     Context* context, const Programme* programme, const uint8_t* kept, Programme* part
+) noexcept nogil
+cdef Programme* marked_part(
+    Context* context, const Programme* programme, uint8_t* kept
 ) noexcept nogil
 cdef Programme* unfixed_part(Context* context, const Programme* programme) noexcept nogil
 

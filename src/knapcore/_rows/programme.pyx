@@ -158,15 +158,23 @@ cdef inline void append_column(const Programme* programme, Index j, Programme* p
     part.columns += 1
 
 
-cdef Programme* unfixed_part(Context* context, const Programme* programme) noexcept nogil:
-    """A new programme without the fixed columns. NULL if the search has halted."""
-    cdef uint8_t* kept = <uint8_t*>need(context, programme.columns)
-    cdef Programme* part
-    cdef Index items
-    if kept == NULL:
-        return NULL
-    items = mark_unfixed(programme, kept)
-    part = new_programme(context, programme.rows, items, min(items, programme.groups))
+cdef Programme* marked_part(
+    Context* context, const Programme* programme, uint8_t* kept
+) noexcept nogil:
+    """A new programme of the marked columns, after `mark_needed`. NULL if the search has halted."""
+    cdef Index items = mark_needed(programme, kept)
+    cdef Programme* part = new_programme(
+        context, programme.rows, items, min(items, programme.groups)
+    )
     if part != NULL:
         copy_marked(context, programme, kept, part)
     return NULL if spend(context, 0) else part
+
+
+cdef Programme* unfixed_part(Context* context, const Programme* programme) noexcept nogil:
+    """A new programme without the fixed columns. NULL if the search has halted."""
+    cdef uint8_t* kept = <uint8_t*>need(context, programme.columns)
+    if kept == NULL:
+        return NULL
+    mark_unfixed(programme, kept)
+    return marked_part(context, programme, kept)

@@ -8,6 +8,7 @@ cdef enum:
     GAVE_UP = -2
 
 
+cdef void find_slopes(Programme* programme, const double* direction) noexcept nogil
 cdef Index take_step(
     Context* context, Programme* programme, double violation, double noise
 ) noexcept nogil

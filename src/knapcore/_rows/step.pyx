@@ -37,7 +37,7 @@ cdef Index take_step(
     cdef Index j, _, waiting
     cdef double mended = violation * MENDED
     cdef bint ordered = False
-    find_slopes(programme)
+    find_slopes(programme, programme.direction)
     waiting = list_crossings(programme, noise)
     if programme.groups == 0 and waiting > FEW_CROSSINGS:
         heap = narrow_crossings(context, programme, &waiting, &violation)
@@ -69,11 +69,12 @@ cdef Index take_step(
     return GAVE_UP
 
 
-cdef inline void find_slopes(Programme* programme) noexcept nogil:
+cdef void find_slopes(Programme* programme, const double* direction) noexcept nogil:
+    """Sets each column's `slope` for a step of the multipliers in this direction."""
     cdef double* slope = programme.slope
     cdef Index g, j
     cdef double of_key
-    combine_rows(programme.matrix, programme.direction, programme.rows, programme.columns, slope)
+    combine_rows(programme.matrix, direction, programme.rows, programme.columns, slope)
     for g in range(programme.groups):
         of_key = slope[programme.key[g]]
         for j in range(programme.first[g], programme.first[g + 1]):

@@ -16,6 +16,7 @@ ctypedef struct Branch:
     Index level
     Index trail_size
     Value bound
+    double share
 
 
 ctypedef struct Tree:
@@ -28,9 +29,13 @@ ctypedef struct Tree:
     Index depth
     Index capacity
     Value bound  # of the present box
+    double share  # of the whole tree that the present box stands for
+    double done  # the share that is closed
+    int64_t work  # so far
     Index least_to_copy  # a programme of fewer items is searched as it is
 
 
 cdef void plant(Goal* goal, Tree* tree, Programme* programme, Index least_to_copy) noexcept nogil
 cdef bint search_tree(Goal* goal, Tree* tree, int64_t work) noexcept nogil
+cdef double tree_work_left(const Tree* tree) noexcept nogil
 cdef Value tree_bound(const Tree* tree) noexcept nogil

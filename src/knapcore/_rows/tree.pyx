@@ -4,15 +4,16 @@ Nodes share one programme, whose bounds a trail restores. Where half the items h
 search moves to a copy without them, one level down.
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.context cimport RUNNING, Context, need, spend
-from knapcore._kernel.types cimport Count, Weight
+from knapcore._kernel.types cimport Count
+from knapcore._rows.branching cimport fractional_position, most_doubtful_item
 from knapcore._rows.node cimport CLOSED, HALTED, SOLVED, Verdict, examine, offer_point
-from knapcore._rows.pricing cimport approximately, bound_above, is_negative, whole_bound
+from knapcore._rows.pricing cimport bound_above, whole_bound
 from knapcore._rows.programme cimport (
-    NOWHERE, column_of, copy_marked, mark_unfixed, new_programme, room, set_bounds, span
+    NOWHERE, copy_marked, mark_unfixed, new_programme, set_bounds, span
 )
 from knapcore._rows.tightening cimport grow, restrict, tighten_by_loss, tighten_by_rules
 
@@ -22,9 +23,6 @@ cdef enum:
     # from this depth on, some of the branches halve the range instead.
     CREEPING_DEPTH = 24
     BRANCHES_PER_HALVING = 4
-
-# The count of items is branched on first, unless it is whole to within this.
-cdef double WHOLE = 1e-6
 
 
 cdef void plant(Goal* goal, Tree* tree, Programme* programme, Index least_to_copy) noexcept nogil:
@@ -36,12 +34,13 @@ cdef void plant(Goal* goal, Tree* tree, Programme* programme, Index least_to_cop
     tree.kept = <uint8_t*>need(goal.context, programme.columns)
     tree.trail, tree.waiting, tree.bound = Trail(NULL, 0, 0), NULL, INT64_MAX
     tree.level = tree.depth = tree.capacity = 0
+    tree.share, tree.done, tree.work = 1, 0, 0
 
 
 cdef bint search_tree(Goal* goal, Tree* tree, int64_t work) noexcept nogil:
     """Searches for about this much work. True once nothing that is wanted is left."""
     cdef Context* context = goal.context
-    cdef int64_t until = context.work + work
+    cdef int64_t began = context.work, until = began + work
     cdef Verdict verdict
     while not spend(context, 10) and context.work < until:
         verdict = examine(goal, tree.levels[tree.level], tree.depth == 0)
@@ -51,7 +50,13 @@ cdef bint search_tree(Goal* goal, Tree* tree, int64_t work) noexcept nogil:
             continue
         if context.halt == RUNNING and not backtrack(goal, tree):
             return context.halt == RUNNING
+    tree.work += context.work - began
     return False
+
+
+cdef double tree_work_left(const Tree* tree) noexcept nogil:
+    """A rough estimate, as if the two halves of every box took the same work."""
+    return tree.work * (1 - tree.done) / tree.done if tree.done > 0 else INFINITY
 
 
 cdef Value tree_bound(const Tree* tree) noexcept nogil:
@@ -64,15 +69,17 @@ cdef bint backtrack(Goal* goal, Tree* tree) noexcept nogil:
     cdef const Branch* branch
     cdef const Range* old
     cdef Programme* programme
+    tree.done += tree.share
     while tree.depth and tree.waiting[tree.depth - 1].bound < goal.wanted:
         tree.depth -= 1
+        tree.done += tree.waiting[tree.depth].share
     if tree.depth == 0:
         return False
     tree.depth -= 1
     branch = &tree.waiting[tree.depth]
     if tree.level > branch.level:
         tree.trail.size, tree.level = tree.trail_starts[branch.level + 1], branch.level
-    programme, tree.bound = tree.levels[tree.level], branch.bound
+    programme, tree.bound, tree.share = tree.levels[tree.level], branch.bound, branch.share
     while tree.trail.size > branch.trail_size:
         tree.trail.size -= 1
         old = &tree.trail.ranges[tree.trail.size]
@@ -94,7 +101,7 @@ cdef bint split(Goal* goal, Tree* tree, bint solved) noexcept nogil:
     """Narrows a priced box, and moves to a part of it. False if it turns out to be done with."""
     cdef Context* context = goal.context
     cdef Programme* programme = tree.levels[tree.level]
-    cdef Index j, unfixed, position = fractional_position(programme) if solved else NOWHERE
+    cdef Index j, unfixed, position = fractional_position(goal, programme) if solved else NOWHERE
     cdef bint downward
     cdef Count last_below
     tree.bound = min(tree.bound, whole_bound(programme))
@@ -116,21 +123,6 @@ cdef bint split(Goal* goal, Tree* tree, bint solved) noexcept nogil:
     if programme.lower[j] <= last_below < programme.upper[j]:
         fork(context, tree, j, last_below, downward)
     return True
-
-
-cdef Index fractional_position(const Programme* programme) noexcept nogil:
-    """The position in the basis of the count of items, or else of the most fractional item."""
-    cdef Index r, j, chosen = NOWHERE
-    cdef double distance, furthest = 0
-    for r in range(programme.rows):
-        j, distance = programme.basic[r], fabs(programme.offset[r])
-        if room(programme, j, programme.offset[r] > 0) == 0:
-            continue
-        if j == programme.count_row and distance > WHOLE:
-            return r
-        if j >= programme.rows and distance > furthest:
-            chosen, furthest = r, distance
-    return chosen
 
 
 cdef Programme* descend(Context* context, Tree* tree, Index unfixed) noexcept nogil:
@@ -164,8 +156,9 @@ cdef void fork(
         if not grow(context, &waiting, &tree.capacity, sizeof(Branch)):
             return
         tree.waiting = <Branch*>waiting
+    tree.share /= 2
     tree.waiting[tree.depth] = Branch(
-        above if lower_first else below, tree.level, tree.trail.size, tree.bound
+        above if lower_first else below, tree.level, tree.trail.size, tree.bound, tree.share
     )
     tree.depth += 1
     enter(context, tree, below if lower_first else above)
@@ -189,23 +182,3 @@ cdef bint split_blindly(Goal* goal, Tree* tree) noexcept nogil:
     if j != NOWHERE:
         halve(goal.context, tree, j)
     return j != NOWHERE
-
-
-cdef Index most_doubtful_item(const Programme* programme) noexcept nogil:
-    """The open item with most sway in a row that the point breaks, or else in the bound."""
-    cdef Index i, j, broken = NOWHERE, chosen = NOWHERE
-    cdef double sway, most = -1
-    cdef Weight total
-    for i in range(programme.rows):
-        total = programme.point[i] - programme.residual[i]
-        if not programme.lower[i] <= total <= programme.upper[i]:
-            broken = i
-    for j in range(programme.rows, programme.columns):
-        if broken != NOWHERE:
-            sway = fabs(column_of(programme, j)[broken]) * span(programme, j)
-        else:
-            sway = fabs(approximately(programme.reduced[j]))
-            sway *= room(programme, j, not is_negative(programme.reduced[j]))
-        if span(programme, j) != 0 and sway > most:
-            chosen, most = j, sway
-    return chosen
