@@ -8,7 +8,7 @@ from knapcore._kernel.types cimport Index, Knapsack, Weight
 from knapcore._single.node cimport to_beat
 from knapcore._single.tallies.dual cimport optimise
 from knapcore._single.tallies.tally cimport MOST_LIMITS, Limit, Limits, Tally, tally_of
-from knapcore._single.tallies.unit cimport find_unit
+from knapcore._single.tallies.unit cimport unit_by_gaps, unit_by_ratios
 
 cdef double WHOLE = 1e-6  # a total this near to a whole number is taken for one
 # A side's gain counts as at least this share of the gap, so that the other's still matters.
@@ -34,11 +34,13 @@ cdef double choose_children(Box* box, Vertex* children) noexcept nogil:
     """
     cdef const Knapsack* knapsack = &box.part.node.knapsack
     cdef Choice choice = Choice(box, children, 0, -1)
-    cdef double unit = find_unit(knapsack.weights, knapsack.n)
+    cdef Tally unit = unit_by_gaps(box.part.node.context, knapsack.weights, knapsack.n)
     cdef Index lighter = -1, heavier = next_fractional(&box.vertex, -1)
     cdef Weight lightest
-    if unit:
-        try_tally(&choice, Tally(1 / unit, 0))
+    if unit.per_unit == 0:
+        unit = unit_by_ratios(knapsack.weights, knapsack.n)
+    if unit.per_unit:
+        try_tally(&choice, unit)
     try_tally(&choice, Tally(0, 0))
     while heavier >= 0:
         lightest = split_between(box, lighter, heavier)
@@ -141,7 +143,7 @@ cdef Limit* limit_on(Limits* limits, Tally tally, int64_t reach) noexcept nogil:
     cdef int row
     for row in range(1, limits.n):
         if limits.rows[row].tally.per_unit == tally.per_unit:
-            if limits.rows[row].tally.lightest == tally.lightest:
+            if limits.rows[row].tally.origin == tally.origin:
                 return &limits.rows[row]
     row = limits.n
     if row < MOST_LIMITS:

@@ -97,7 +97,7 @@ cdef int64_t total_of(const Simplex* simplex, Tally tally) noexcept nogil:
     cdef int64_t total = 0
     cdef Index i
     if tally.per_unit == 0:
-        for i in range(first_counted(simplex.knapsack, tally.lightest), simplex.knapsack.n):
+        for i in range(first_counted(simplex.knapsack, tally.origin), simplex.knapsack.n):
             total += simplex.counts[i]
     else:
         for i in range(simplex.knapsack.n):
@@ -133,7 +133,7 @@ cdef void combine_rows(
         if factor == 0:
             continue
         if tally.per_unit == 0:
-            for i in range(first_counted(simplex.knapsack, tally.lightest), n):
+            for i in range(first_counted(simplex.knapsack, tally.origin), n):
                 sums[i] += factor
         else:
             for i in range(n):

@@ -12,11 +12,11 @@ cdef enum:
     MOST_LIMITS = 20  # in one branch. Few of them bind at a time, and the others can be dropped.
 
 
-# With a unit, an item counts as the multiple of it that is nearest to its weight. Without one, it
-# counts as 1 if it weighs at least `lightest`.
+# With a unit, an item counts as the nearest whole number of units from the origin to its weight.
+# Without one, it counts as 1 if it weighs at least the origin.
 ctypedef struct Tally:
     double per_unit  # 1 / unit, at most 1/2; or 0
-    Weight lightest
+    Weight origin  # with a unit, within half of one from 0, so that no item counts below 0
 
 
 ctypedef struct Limit:
@@ -40,8 +40,8 @@ cdef inline int64_t tally_of(const Tally* tally, Weight weight) noexcept nogil:
     So no sum follows the product in floating point, where a compiler might fuse the two.
     """
     if tally.per_unit == 0:
-        return weight >= tally.lightest
-    return (<int64_t>(weight * (2 * tally.per_unit)) + 1) >> 1
+        return weight >= tally.origin
+    return (<int64_t>((weight - tally.origin) * (2 * tally.per_unit)) + 1) >> 1
 
 
 cdef inline int64_t entry(const Limits* limits, int row, Weight weight) noexcept nogil:

@@ -1,8 +1,7 @@
+from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Index, Weight
+from knapcore._single.tallies.tally cimport Tally
 
 
-cdef enum:
-    UNIT_SAMPLE = 32  # weights: so many are never near the multiples of a large unit by chance
-
-
-cdef double find_unit(const Weight* weights, Index n) noexcept nogil
+cdef Tally unit_by_ratios(const Weight* weights, Index n) noexcept nogil
+cdef Tally unit_by_gaps(Context* context, const Weight* weights, Index n) noexcept nogil
