@@ -106,12 +106,49 @@ def middling_case(seed):
     return Case(values, [row], [1] * len(items), groups=(group_of, fewest, [1] * len(menus)))
 
 
+def ranged_case(seed):
+    """A middling case whose groups allow a few copies, and some of whose items are in none."""
+    rng, case = random.Random(-seed), middling_case(seed)
+    group_of, fewest, _ = case.groups
+    group_of = [-1 if rng.random() < 0.05 else group for group in group_of]
+    copies = rng.choices(rng.choice([[1], [1], [0, 1, 1, 2], [1, 3]]), k=len(group_of))
+    sides = [(0, 1), (0, 2), (1, 3), (2, 2), (1, NO_MOST), (0, 4)]
+    sides, limited, chosen = rng.sample(sides, rng.randint(1, 3)), [], []
+    for group in range(len(fewest)):
+        members = [i for i, own in enumerate(group_of) if own == group for _ in range(copies[i])]
+        least, most = rng.choice(sides)
+        limited.append((min(least, len(members)), most))
+        chosen += rng.sample(members, rng.randint(limited[-1][0], min(most, len(members))))
+    weights = case.rows[0][0]
+    row = (weights, *limits(rng, sum(weights[i] for i in chosen), rng.choice([2, 20])))
+    return Case(
+        case.values, [row], copies, groups=(group_of, *map(list, zip(*limited, strict=True)))
+    )
+
+
+def choices_of_group(case, group):
+    """The best (value, weight) of each weight that a group allows. Group -1 has no limits."""
+    group_of, fewest, most = case.groups
+    least, greatest = (0, NO_MOST) if group < 0 else (fewest[group], most[group])
+    best = {(0, 0): 0}
+    for item in (
+        i for i, own in enumerate(group_of) if own == group for _ in range(case.copies[i])
+    ):
+        for (count, weight), value in list(best.items()):
+            if count < greatest:
+                # Without a greatest count, those beyond the least need not be told apart.
+                more = min(count + 1, least) if greatest == NO_MOST else count + 1
+                key, worth = (more, weight + case.rows[0][0][item]), value + case.values[item]
+                best[key] = max(best.get(key, worth), worth)
+    return [(value, weight) for (count, weight), value in best.items() if count >= least]
+
+
 def optimum_by_table(case):
-    """For groups that allow one item: the best value at each total weight, group by group."""
-    ((weights, demand, capacity),), (group_of, fewest, _) = case.rows, case.groups
-    menus = [[(0, 0)] * (least == 0) for least in fewest]
-    for value, weight, group in zip(case.values, weights, group_of, strict=True):
-        menus[group].append((value, weight))
+    """The best value at each total weight, group by group."""
+    ((_, demand, capacity),) = case.rows
+    menus = [choices_of_group(case, group) for group in range(-1, len(case.groups[1]))]
+    if not all(menus):
+        return None
     unreached, offset = -(2**62), 0
     best = np.zeros(1, np.int64)
     for menu in menus:

@@ -8,7 +8,7 @@ NEVER = 2**60
 NARROW = {"first_menus": 1, "first_moves": 1, "first_width": 1, "first_links": 0, "sample_from": 2}
 BARE = {
     **dict.fromkeys(["twins_from", "filling_from", "caps_from"], NEVER),
-    **dict.fromkeys(["beam_after", "branch_after"], NEVER),
+    **dict.fromkeys(["beam_after", "branch_after", "tally_after"], NEVER),
     **dict.fromkeys(["second_list", "single_moves", "divisors", "count_cut"], False),
 }
 BUDGETS = {
@@ -18,6 +18,9 @@ BUDGETS = {
     "twins and caps": {**NARROW, "twins_from": 0, "caps_from": 0},
     "beams": {**BARE, **NARROW, "beam_after": 0, "twins_from": 0},
     "branches": {**NARROW, "branch_after": 0, "beam_after": NEVER},
+    "tallies": {**BARE, **NARROW, "tally_after": 0},
+    "all splits": {**NARROW, "tally_after": 0, "branch_after": 0, "most_tallies": 3},
+    "parts": {"parts_from": 0, "first_part": 1, "part_width": 64},
     "joins": {**BARE, "first_menus": 99, "first_moves": 99, "first_width": 2, "filling_from": 0},
 }
 

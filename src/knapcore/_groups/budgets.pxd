@@ -6,6 +6,9 @@ from knapcore._kernel.types cimport Index
 # The budgets of the stages. Tests shrink them until the rare paths run.
 ctypedef struct GroupBudgets:
     int64_t totals_work  # states that the totals of groups may cost, beside a share for each item
+    Index parts_from  # so many items, with groups that allow several, are solved in parts
+    Index first_part  # items in the first part
+    Index part_width  # of that part's widest lists
     Index sample_from  # so many undecided menus have their next slope chosen on a sample
     Index first_menus  # in the first round's core
     Index first_moves  # from each of those menus
@@ -18,7 +21,9 @@ ctypedef struct GroupBudgets:
     Index caps_from  # and of the round that brings in the capped searches
     # The work that a round's core must take, for each option of the candidates, to bring in
     Index beam_after  # the beam,
-    Index branch_after  # and a try at branching.
+    Index tally_after  # a try at a split by tally,
+    Index branch_after  # and one by the break menu.
+    Index most_tallies  # splits by tally above any proof
     bint second_list
     bint single_moves
     bint divisors

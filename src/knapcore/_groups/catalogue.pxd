@@ -33,6 +33,9 @@ cdef Listing list_menus(
     const GroupBudgets* budgets,
     Catalogue* catalogue,
 ) noexcept nogil
+cdef bint sort_by_group(
+    Context* context, const RuledKnapsack* problem, Index* ends, Index* members
+) noexcept nogil
 cdef bint turn_weights(Context* context, Catalogue* catalogue) noexcept nogil
 cdef void write_counts(
     Context* context, const Catalogue* catalogue, const Index* choice, Count* counts, Index n

@@ -65,7 +65,7 @@ cdef Listing list_menus(
             if not (catalogue.two_sided or turn(context, catalogue, problem.n)):
                 return ABANDONED
     before = mark(&context.memory)
-    if list_in_place(context, problem, menus):
+    if problem.n and list_in_place(context, problem, menus):
         return LISTED
     release(&context.memory, before)
     return rewrite(context, problem, budgets, catalogue) if context.halt == RUNNING else ABANDONED

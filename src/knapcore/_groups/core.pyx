@@ -5,7 +5,7 @@ from libc.string cimport memset
 
 from knapcore._groups.picking cimport Menus, option_at, option_count, pick_best, value_of, weight_of
 from knapcore._groups.pile cimport reserve
-from knapcore._groups.proof cimport LOSS_BITS, change_loss
+from knapcore._groups.proof cimport LOSS_BITS, Step, change_loss, is_useful, step_to
 from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.ordering cimport Keyed, select, sort
 
@@ -27,8 +27,6 @@ cdef bint price_menus(Proof* proof) noexcept nogil:
     if proof.candidates == NULL or proof.in_use == NULL:
         return False
     memset(proof.in_use, 0, menus.count)
-    for i in range(proof.base.pin_count):
-        proof.in_use[proof.base.pins[i].menu] = True
     proof.candidate_count, ties[0], ties[1] = 0, -2 * menus.count - 2, -2 * menus.count - 1
     while done < menus.count:
         size = min(menus.count - done, PRICED_AT_ONCE)
@@ -52,12 +50,11 @@ cdef inline void add_candidate(Proof* proof, Index menu, Index second, Index* ti
     cdef Weight weight = weight_of(proof.menus, second) - weight_of(proof.menus, chosen)
     cdef Value value = value_of(proof.menus, second) - value_of(proof.menus, chosen)
     cdef int64_t key = change_loss(proof, value, weight)
-    cdef bint may_change = (second != chosen) & (proof.in_use[menu] == 0)
     if key == 0:
         key = ties[weight < 0]
         ties[weight < 0] += 2
     proof.candidates[proof.candidate_count] = Keyed(key, menu)
-    proof.candidate_count += (key <= proof.allowance) & may_change
+    proof.candidate_count += (key <= proof.allowance) & (second != chosen)
 
 
 cdef void drop_candidates(Proof* proof) noexcept nogil:
@@ -139,22 +136,18 @@ cdef Index list_changes(Proof* proof, Core* core, Index menu, int64_t limit) noe
     Those that are no better than the base's own are left out. Gives their number.
     """
     cdef const Menus* menus = proof.menus
-    cdef Value value, base_value = value_of(menus, proof.base.choice[menu])
-    cdef Weight weight, base_weight = weight_of(menus, proof.base.choice[menu])
+    cdef Index chosen = proof.base.choice[menu]
     cdef Index place, option, size = 0, n = option_count(menus, menu)
     cdef Keyed* ranking
-    cdef int64_t loss
-    cdef bint useful
+    cdef Step step
     if not reserve(proof.context, &core.ranking, n * sizeof(Keyed), 0):
         return 0
     ranking = <Keyed*>core.ranking.start
     for place in range(n):
         option = option_at(menus, menu, place)
-        value, weight = value_of(menus, option) - base_value, weight_of(menus, option) - base_weight
-        loss = change_loss(proof, value, weight)
-        useful = weight != 0 if proof.two_sided else (weight < 0) | (value > 0)
-        ranking[size] = Keyed(loss, option)
-        size += useful & (loss <= limit)
+        step = step_to(proof, chosen, option)
+        ranking[size] = Keyed(step.loss, option)
+        size += is_useful(proof, step) & (step.loss <= limit)
         if pause_at(proof.context, place):
             return 0
     return size
@@ -162,11 +155,11 @@ cdef Index list_changes(Proof* proof, Core* core, Index menu, int64_t limit) noe
 
 cdef bint add_moves(Proof* proof, Core* core, Index menu, Index size) noexcept nogil:
     """Makes a stage of the listed options, which rise in weight, without the dominated ones."""
-    cdef const Menus* menus = proof.menus
     cdef const Keyed* ranking = <Keyed*>core.ranking.start
     cdef Index i, option, first = core.move_count, end = first, chosen = proof.base.choice[menu]
     cdef Move* moves
     cdef Move move
+    cdef Step step
     if not (
         reserve(proof.context, &core.moves, (first + size) * sizeof(Move), first * sizeof(Move))
         and reserve_changes(proof.context, core, size)
@@ -177,16 +170,15 @@ cdef bint add_moves(Proof* proof, Core* core, Index menu, Index size) noexcept n
         if pause_at(proof.context, i):
             return False
         option = ranking[i].position
-        move.weight = weight_of(menus, option) - weight_of(menus, chosen)
-        move.value = value_of(menus, option) - value_of(menus, chosen)
+        step = step_to(proof, chosen, option)
+        move = Move(step.weight, step.worth, step.loss, 0, 1)
         if end > first and move.weight == moves[end - 1].weight:
             if move.value <= moves[end - 1].value:
                 continue
             end -= 1
         elif end > first and move.value <= moves[end - 1].value and not proof.two_sided:
             continue
-        move.loss = change_loss(proof, move.value, move.weight)
-        move.first_change, move.change_count = end, 1
+        move.first_change = end
         moves[end], changes_of(core)[end] = move, Change(menu, option)
         end += 1
     stages_of(core)[core.stage_count] = Stage(first, end - first, 0, 0)

@@ -1,7 +1,7 @@
 """A bound for menus in which each step up is worth a multiple of its weight plus one fixed bonus.
 
-There the relaxation collects a fraction of a bonus that no solution can. So give each option a whole
-number, its count of bonuses, and let K be the most that a solution of interest can have in all. Then
+There the relaxation collects a fraction of a bonus that no solution can. So give each option a
+whole number, its count of bonuses, and let K be the most that a solution of interest can have. Then
 
     value <= bonus * K + (the relaxation of the values less their bonuses).
 
@@ -107,7 +107,7 @@ cdef void bound_with(Proof* proof, Fit fit) noexcept nogil:
             return
     side.values, side.weights = values, proof.menus.weights
     if bound_of(proof, &side, capacity, &bound):
-        bound_value(proof, bonus * most + bound)
+        bound_value(proof, proof.base_worth - proof.base.value + bonus * most + bound)
 
 
 cdef bint count_bonuses(Proof* proof, Fit fit, int64_t* counts) noexcept nogil:
@@ -135,7 +135,6 @@ cdef bint bound_of(Proof* proof, Menus* menus, Weight capacity, Value* bound) no
     """The relaxation's value, rounded down. False if the search must halt or nothing fits."""
     cdef Base base
     cdef Relaxed relaxed = HALTED
-    base.pin_count = 0
     base.choice = <Index*>need(proof.context, menus.count * sizeof(Index))
     choose_key_width(proof.context, menus)
     if proof.context.halt == RUNNING:

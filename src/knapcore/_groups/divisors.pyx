@@ -1,26 +1,25 @@
 """Tightens the room and the value of interest by what divides every change that is left."""
 
-from knapcore._groups.picking cimport Menus, option_at, option_count, value_of, weight_of
-from knapcore._groups.proof cimport bound_by_loss, bound_value, change_loss, update_allowance
+from knapcore._groups.picking cimport Menus, option_at, option_count
+from knapcore._groups.proof cimport Step, bound_by_loss, bound_value, step_to, update_allowance
 from knapcore._kernel.context cimport pause_at, spend
 from knapcore._kernel.types cimport Index, Value, Weight
 
 
 cdef void round_to_divisors(Proof* proof) noexcept nogil:
     cdef const Menus* menus = proof.menus
-    cdef Value value, value_unit = 0
-    cdef Weight weight, weight_unit = 0
-    cdef Index i, place, menu, chosen, option
+    cdef Value value_unit = 0
+    cdef Weight weight_unit = 0
+    cdef Index i, place, menu, chosen
+    cdef Step step
     for i in range(proof.candidate_count):
         menu = proof.candidates[i].position
         chosen = proof.base.choice[menu]
         for place in range(option_count(menus, menu)):
-            option = option_at(menus, menu, place)
-            value = value_of(menus, option) - value_of(menus, chosen)
-            weight = weight_of(menus, option) - weight_of(menus, chosen)
-            if change_loss(proof, value, weight) <= proof.allowance:
-                value_unit = common_divisor(value_unit, value)
-                weight_unit = common_divisor(weight_unit, weight)
+            step = step_to(proof, chosen, option_at(menus, menu, place))
+            if step.loss <= proof.allowance:
+                value_unit = common_divisor(value_unit, step.worth)
+                weight_unit = common_divisor(weight_unit, step.weight)
             if (value_unit == 1 and weight_unit == 1) or pause_at(proof.context, place):
                 return
         if spend(proof.context, 2 * option_count(menus, menu)):

@@ -3,6 +3,7 @@
 from libc.string cimport memset
 
 from knapcore._groups.catalogue cimport (
+    ABANDONED,
     LISTED,
     UNMET,
     Catalogue,
@@ -11,18 +12,32 @@ from knapcore._groups.catalogue cimport (
     turn_weights,
     write_counts,
 )
+from knapcore._groups.narrowing cimport (
+    Part,
+    bound_at_loss,
+    drop_dear_items,
+    take_part,
+    write_part,
+)
 from knapcore._groups.picking cimport choose_key_width
-from knapcore._groups.proof cimport Proof, apply_changes, bound_value
+from knapcore._groups.proof cimport Proof, apply_changes, bound_value, is_over, open_allowance
+from knapcore._groups.ranges cimport Ranges, relax_ranges
 from knapcore._groups.rounds cimport open_proof, run_rounds
 from knapcore._groups.slope cimport ALL_FIT, BINDS, HALTED, NONE_FIT, Relaxed, relax_menus
 from knapcore._kernel.context cimport MEMORY_LIMIT, RAISED, RUNNING, need, touch_pages
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.result cimport DECLINED, failed, result_of
-from knapcore._kernel.ruled cimport limits_the_count
-from knapcore._kernel.types cimport Index
+from knapcore._kernel.ruled cimport TOTAL_BITS, limits_the_count
+from knapcore._kernel.types cimport Index, Value, Weight
+
+cdef enum:
+    PART_GROWTH = 4  # of the items and of the width, from part to part
 
 cdef GroupBudgets USUAL = GroupBudgets(
     totals_work=1 << 20,
+    parts_from=32,
+    first_part=32,
+    part_width=256,
     sample_from=256,
     first_menus=24,
     first_moves=8,
@@ -34,7 +49,9 @@ cdef GroupBudgets USUAL = GroupBudgets(
     filling_from=256,
     caps_from=1024,
     beam_after=48,
+    tally_after=4,
     branch_after=48,
+    most_tallies=2,
     second_list=True,
     single_moves=True,
     divisors=True,
@@ -55,13 +72,12 @@ cdef Result solve_groups(
 ) noexcept nogil:
     """A `RuledSolver` for problems with groups, at most one row and no limit on the count.
 
-    Where it wrote the counts, the result has their weight.
+    The result has the weight of the counts where that costs no pass over them, and otherwise 0.
     """
     cdef Mark before = mark(&context.memory)
-    cdef Catalogue catalogue
-    cdef Listing listing
-    cdef Proof proof
     cdef Result result
+    cdef Proof proof
+    cdef Weight weight = 0
     if not problem.n or not problem.group_count:
         return failed(DECLINED)
     if problem.row_count > 1 or limits_the_count(problem):
@@ -73,35 +89,108 @@ cdef Result solve_groups(
     proof.budgets = <const GroupBudgets*>budgets
     if budgets == NULL:
         proof.budgets = &USUAL
-    listing = list_menus(context, problem, proof.budgets, &catalogue)
-    if listing == UNMET:
-        bound_value(&proof, incumbent.to_beat)
-    elif listing == LISTED:
-        solve_menus(&proof, &catalogue, counts, problem.n)
-    elif context.halt == MEMORY_LIMIT:
-        context.halt = RUNNING  # The general solver needs no totals.
-    result = result_of(context, incumbent)
-    if proof.improved and context.halt != RAISED:
-        result.weight = -proof.base.weight if catalogue.is_turned else proof.base.weight
+    proof.last_width = proof.budgets.last_width
+    if problem.row_count and problem.n >= proof.budgets.parts_from and allows_several(problem):
+        solve_in_parts(&proof, problem, counts)
+    else:
+        solve_as_menus(&proof, problem, counts, &weight)
     release(&context.memory, before)
     if context.halt == RUNNING and incumbent.bound > incumbent.to_beat:
         return failed(DECLINED)
+    result = result_of(context, incumbent)
+    result.weight = weight
     return result
 
 
-cdef void solve_menus(Proof* proof, Catalogue* catalogue, Count* counts, Index n) noexcept nogil:
-    cdef Relaxed relaxed = find_base(proof, catalogue)
-    if relaxed == NONE_FIT:
+cdef bint allows_several(const RuledKnapsack* problem) noexcept nogil:
+    cdef Count bits = 0
+    cdef Index group
+    for group in range(problem.group_count):
+        bits |= problem.max_per_group[group]
+    return bits > 1
+
+
+cdef void solve_in_parts(Proof* whole, const RuledKnapsack* problem, Count* counts) noexcept nogil:
+    """Solves ever larger parts, until one has every item that may still change."""
+    cdef Ranges ranges
+    cdef Listing listing = relax_ranges(whole.context, problem, &ranges)
+    cdef Index size = whole.budgets.first_part, width = whole.budgets.part_width
+    cdef Index candidates
+    if listing == UNMET:
+        bound_value(whole, whole.incumbent.to_beat)
+    if listing != LISTED:
+        note_abandoned(whole.context)
+        return
+    bound_value(whole, bound_at_loss(&ranges, 0))
+    candidates = ranges.n
+    while not is_over(whole):
+        candidates = drop_dear_items(&ranges, candidates, whole.incumbent.to_beat)
+        if candidates <= 2 * size:
+            size, width = candidates, whole.last_width
+        if not solve_part(whole, &ranges, problem, candidates, size, width, counts):
+            return
+        size, width = PART_GROWTH * size, min(PART_GROWTH * width, whole.last_width)
+
+
+cdef bint solve_part(
+    Proof* whole,
+    Ranges* ranges,
+    const RuledKnapsack* problem,
+    Index candidates,
+    Index size,
+    Index width,
+    Count* counts,
+) noexcept nogil:
+    """Says whether a larger part is worth a try."""
+    cdef Mark before = mark(&whole.context.memory)
+    cdef Proof proof = whole[0]
+    cdef bint listed = False
+    cdef Weight weight
+    cdef Part part
+    if take_part(ranges, problem.group_of, candidates, size, whole.incumbent.to_beat, &part):
+        proof.base_worth, proof.is_partial = part.fixed_value, not part.is_whole
+        proof.last_width = width
+        listed = solve_as_menus(&proof, &part.problem, part.counts, &weight)
+        if proof.improved and whole.context.halt != RAISED:
+            write_part(ranges, &part, counts, problem.n)
+        bound_value(whole, max(proof.bound, part.bound_outside))
+    release(&whole.context.memory, before)
+    return listed and size < candidates
+
+
+cdef bint solve_as_menus(
+    Proof* proof, const RuledKnapsack* problem, Count* counts, Weight* weight
+) noexcept nogil:
+    """Sets the counts and their weight if it improves. False if the menus could not be listed."""
+    cdef Catalogue catalogue
+    cdef Listing listing = list_menus(proof.context, problem, proof.budgets, &catalogue)
+    cdef Relaxed relaxed = find_base(proof, &catalogue) if listing == LISTED else HALTED
+    if listing == ABANDONED:
+        note_abandoned(proof.context)
+    if listing == UNMET or relaxed == NONE_FIT:
         bound_value(proof, proof.incumbent.to_beat)
     if relaxed != BINDS and relaxed != ALL_FIT:
-        return
-    if open_proof(proof, catalogue.demand, catalogue.capacity):
+        return listing != ABANDONED
+    proof.worths, proof.reach = catalogue.menus.values, <Value>1 << TOTAL_BITS
+    proof.base_worth += proof.base.value
+    proof.room = catalogue.capacity - proof.base.weight
+    proof.shortfall = catalogue.demand - proof.base.weight
+    open_allowance(proof)
+    if open_proof(proof):
         if proof.improved:
-            touch_pages(proof.context, counts, n)
+            touch_pages(proof.context, counts, problem.n)
         run_rounds(proof)
     if proof.improved and proof.context.halt != RAISED:
         apply_changes(proof)
-        write_counts(proof.context, catalogue, proof.base.choice, counts, n)
+        write_counts(proof.context, &catalogue, proof.base.choice, counts, problem.n)
+        weight[0] = -proof.base.weight if catalogue.is_turned else proof.base.weight
+    return True
+
+
+cdef inline void note_abandoned(Context* context) noexcept nogil:
+    """The general solver needs no totals, so it may still do within the memory limit."""
+    if context.halt == MEMORY_LIMIT:
+        context.halt = RUNNING
 
 
 cdef Relaxed find_base(Proof* proof, Catalogue* catalogue) noexcept nogil:

@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from knapcore._groups.completion cimport list_edges, mark_hopeless, restore_edges
 from knapcore._groups.core cimport Move, Stage, changes_of, moves_of, stages_of
-from knapcore._groups.picking cimport Change, Menus, option_at, option_count, value_of, weight_of
+from knapcore._groups.picking cimport Change, Menus, option_at, option_count
 from knapcore._groups.pile cimport (
     State,
     merge_runs,
@@ -21,7 +21,7 @@ from knapcore._groups.pile cimport (
     push_run,
     reserve,
 )
-from knapcore._groups.proof cimport accept_changes, is_over
+from knapcore._groups.proof cimport Step, accept_changes, is_over, step_to
 from knapcore._groups.states cimport (
     add_changes,
     best_partner,
@@ -254,13 +254,13 @@ cdef void try_menu(Expansion* expansion, Index menu) noexcept nogil:
     cdef Proof* proof = expansion.proof
     cdef const Menus* menus = proof.menus
     cdef const State* partner = NULL
-    cdef Index i, option, best, size, done = 0, chosen = proof.base.choice[menu]
+    cdef Step step
+    cdef Index i, best, size, done = 0, chosen = proof.base.choice[menu]
     while done < option_count(menus, menu) and not is_over(proof):
         size = min(option_count(menus, menu) - done, SINGLE_MOVES_AT_ONCE)
         for i in range(size):
-            option = option_at(menus, menu, done + i)
-            run[i].weight = weight_of(menus, option) - weight_of(menus, chosen)
-            run[i].value = value_of(menus, option) - value_of(menus, chosen)
+            step = step_to(proof, chosen, option_at(menus, menu, done + i))
+            run[i].weight, run[i].value, run[i].loss = step.weight, step.worth, step.loss
         best = best_partner(proof, &expansion.first, run, size, &partner)
         if best >= 0:
             (<Change*>proof.changes.start)[0] = Change(menu, option_at(menus, menu, done + best))

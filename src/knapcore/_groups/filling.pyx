@@ -10,9 +10,8 @@ from libc.math cimport sqrt
 from libc.stdint cimport int32_t, int64_t
 
 from knapcore._groups.core cimport Move, Stage, moves_of, stages_of
-from knapcore._groups.picking cimport loss_of
 from knapcore._groups.pile cimport NO_MOVE
-from knapcore._groups.proof cimport accept_changes
+from knapcore._groups.proof cimport accept_changes, affordable_loss
 from knapcore._groups.states cimport add_move, reserve_incumbent
 from knapcore._kernel.context cimport spend
 from knapcore._kernel.memory cimport Mark, mark, release, take_budgeted
@@ -55,12 +54,10 @@ ctypedef struct Tree:
 
 cdef void fill_by_joins(Proof* proof, const Core* core, Index width) noexcept nogil:
     cdef Mark before
-    cdef Value at_bound = proof.bound - proof.base.value
+    cdef Value at_bound = proof.bound - proof.base_worth
     cdef Tree tree
     tree.proof, tree.core, tree.width = proof, core, width
-    tree.affordable = wide_clamp(
-        wide_shift_right(loss_of(proof.base.slope, at_bound, proof.room), proof.shift)
-    )
+    tree.affordable = wide_clamp(wide_shift_right(affordable_loss(proof, at_bound), proof.shift))
     tree.affordable = min(tree.affordable, proof.allowance)
     tree.leaves = count_leaves(core, tree.affordable)
     # The incumbent's changes must get their room now, as they outlive the tree's.

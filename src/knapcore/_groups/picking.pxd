@@ -1,6 +1,6 @@
 """Menus, from each of which exactly one option is taken, and the pass that scores them."""
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int64_t, uint8_t
 
 from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Index, Value, Weight, Wide, cross
@@ -39,13 +39,17 @@ cdef bint pick_best(
 ) noexcept nogil
 
 
+cdef inline int64_t number_of(const int64_t* numbers, Index option) noexcept nogil:
+    """An option's entry, or 0 for NOTHING, without a branch."""
+    return numbers[option & ~(option >> 63)] & ~(option >> 63)
+
+
 cdef inline Value value_of(const Menus* menus, Index option) noexcept nogil:
-    """An option's value, or 0 for NOTHING, without a branch."""
-    return menus.values[option & ~(option >> 63)] & ~(option >> 63)
+    return number_of(menus.values, option)
 
 
 cdef inline Weight weight_of(const Menus* menus, Index option) noexcept nogil:
-    return menus.weights[option & ~(option >> 63)] & ~(option >> 63)
+    return number_of(menus.weights, option)
 
 
 cdef inline Index option_count(const Menus* menus, Index menu) noexcept nogil:

@@ -88,17 +88,18 @@ cdef bint merge_last_two(Pile* pile) noexcept nogil:
 cdef inline Index merge(
     Pile* pile, const State* left, const State* middle, const State* end, State* out
 ) noexcept nogil:
-    """Merges the runs on either side of `middle`. Of two equal states the left one stays."""
+    """Merges the runs on either side of `middle`. Of equal states, the lesser loss stays."""
     cdef const State* right = middle
     cdef const State* state
     cdef Value highest = INT64_MIN
     cdef Weight heaviest = INT64_MIN
     cdef Index steps, size = 0
-    cdef bint from_right, two_sided = pile.two_sided
+    cdef bint is_better, from_right, two_sided = pile.two_sided
     while left < middle and right < end:
         steps = min(middle - left, end - right, ITEMS_PER_PAUSE)
         for _ in range(steps):
-            from_right = right.weight < left.weight + (right.value > left.value)
+            is_better = right.value + (right.loss < left.loss) > left.value
+            from_right = right.weight < left.weight + is_better
             state = right if from_right else left
             right += from_right
             left += not from_right

@@ -2,16 +2,19 @@
 
 Any solution is the base with some options changed. With the base's slope,
 
-    run * value = run * base.value + rise * room - (the changes' losses) - rise * (the room left)
+    run * (the price added) = rise * room - (the changes' losses) - rise * (the room left)
 
 and neither of the last two terms is negative. So a solution that beats the incumbent loses no more
-than the `allowance`, which is what the first two terms exceed the least value of interest by.
+than the `allowance`, which is what the first term exceeds the least price of interest by.
+
+An option's price is its value in the menus, which the slope and the losses go by. Its worth is what
+it adds to the problem's value. The two differ only on a side of a split by tally.
 """
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t
 
 from knapcore._groups.budgets cimport GroupBudgets
-from knapcore._groups.picking cimport Change, Menus, loss_of, weight_of
+from knapcore._groups.picking cimport Change, Menus, loss_of, number_of, value_of, weight_of
 from knapcore._groups.pile cimport Buffer
 from knapcore._groups.slope cimport Base
 from knapcore._kernel.context cimport RUNNING, Context, record
@@ -40,27 +43,63 @@ ctypedef struct Proof:
     Incumbent* incumbent
     const GroupBudgets* budgets
     const Menus* menus
+    const Value* worths
     Base base
-    Value bound  # on its own solutions; the incumbent's too, unless the base has pins
+    Value base_worth  # with whatever was fixed before the proof began
+    Value reach  # no changes add more worth than this, or less than minus this
+    # The changes of a solution add a price of at least (their worth) * 2^scale - lead.
+    int scale
+    Value lead
+    Value bound  # on its own solutions, and the incumbent's too unless the proof is partial
+    bint is_partial
+    int depth, tally_depth  # the splits that it lies under, and those of them by tally
+    Index last_width  # of its lists, beyond which it gives up
     bint two_sided
     # The changes of a solution add a weight from `shortfall` to `room`.
     Weight shortfall
     Weight room
-    Value unit  # divides the value that the changes of any solution of interest add
+    Value unit  # divides the worth that the changes of any solution of interest add
     # Losses are kept in int64, shifted right by this many bits. That rounds them down, so a sum
     # that passes the shifted allowance would also pass the exact one.
     int shift
     int64_t allowance  # negative once no solution of interest is left
     int64_t cap  # lowers the allowance for the length of one search; otherwise INT64_MAX
-    Value wanted  # the least added value that is of interest
+    Value wanted  # the least added worth that is of interest
     # The menus that may still change, each with the least loss of a change as its key. A key
     # below 0 stands for no loss, and sets an order among those.
     Keyed* candidates
     Index candidate_count
-    uint8_t* in_use  # a flag for each menu, between the stages set only for the pinned ones
+    uint8_t* in_use  # a flag for each menu, clear between the stages
     bint improved  # the incumbent is the base with `changes`
     Buffer changes
     Index change_count
+
+
+# What one change adds.
+ctypedef struct Step:
+    Value price
+    Value worth
+    Weight weight
+    int64_t loss
+
+
+cdef inline Step step_to(const Proof* proof, Index chosen, Index option) noexcept nogil:
+    cdef Step step
+    step.price = value_of(proof.menus, option) - value_of(proof.menus, chosen)
+    step.worth = number_of(proof.worths, option) - number_of(proof.worths, chosen)
+    step.weight = weight_of(proof.menus, option) - weight_of(proof.menus, chosen)
+    step.loss = change_loss(proof, step.price, step.weight)
+    return step
+
+
+cdef inline bint is_useful(const Proof* proof, Step step) noexcept nogil:
+    """Whether keeping the base's option is not at least as good in every solution."""
+    return (step.worth > 0) | (step.weight != 0 if proof.two_sided else step.weight < 0)
+
+
+cdef inline Value scaled(Value number, int bits) noexcept nogil:
+    """The number times 2^bits, rounded down."""
+    return number * (<Value>1 << bits) if bits >= 0 else number >> -bits
 
 
 cdef inline int64_t change_loss(const Proof* proof, Value value, Weight weight) noexcept nogil:
@@ -76,15 +115,27 @@ cdef inline int64_t shifted_loss(const Proof* proof, Value value, Weight weight)
     return min(wide_clamp(loss), <int64_t>2 << LOSS_BITS)
 
 
+cdef inline Wide affordable_loss(const Proof* proof, Value worth) noexcept nogil:
+    """The most that a solution can lose and still add this worth."""
+    return loss_of(proof.base.slope, scaled(worth, proof.scale) - proof.lead, proof.room)
+
+
 cdef inline Wide exact_allowance(const Proof* proof) noexcept nogil:
-    return loss_of(proof.base.slope, proof.wanted, proof.room)
+    return affordable_loss(proof, proof.wanted)
+
+
+cdef inline void open_allowance(Proof* proof) noexcept nogil:
+    """Takes the allowance and the bound that the base gives."""
+    proof.unit, proof.cap = 1, INT64_MAX
+    update_allowance(proof)
+    bound_by_loss(proof, 0)
 
 
 cdef inline void update_allowance(Proof* proof) noexcept nogil:
     cdef Value below_all = -(<Value>1 << TOTAL_BITS)
     cdef Value wanted = min(max(proof.incumbent.to_beat, below_all), -below_all)
     cdef Value excess
-    wanted += 1 - proof.base.value
+    wanted = min(max(wanted + 1 - proof.base_worth, -proof.reach), proof.reach + 1)
     if proof.unit > 1:
         excess = wanted % proof.unit
         wanted += (proof.unit if excess > 0 else 0) - excess
@@ -98,18 +149,22 @@ cdef inline void update_allowance(Proof* proof) noexcept nogil:
 cdef inline void bound_value(Proof* proof, Value bound) noexcept nogil:
     """Notes a bound on the solutions of interest."""
     proof.bound = min(proof.bound, max(bound, proof.incumbent.to_beat))
-    if proof.base.pin_count == 0:
+    if not proof.is_partial:
         proof.incumbent.bound = proof.bound
 
 
 cdef inline void bound_by_loss(Proof* proof, int64_t loss) noexcept nogil:
     """Notes that every solution of interest loses at least so much."""
     cdef Wide spare
+    cdef Value price, worth
     if loss > proof.allowance:
         bound_value(proof, proof.incumbent.to_beat)
         return
     spare = wide_subtract(exact_allowance(proof), unshifted(proof, loss))
-    bound_value(proof, proof.base.value + proof.wanted + wide_quotient(spare, proof.base.slope.run))
+    price = wide_quotient(spare, proof.base.slope.run)
+    price = min(price, scaled(proof.reach + 1, proof.scale) - scaled(proof.wanted, proof.scale) + 1)
+    worth = scaled(scaled(proof.wanted, proof.scale) + price, -proof.scale)
+    bound_value(proof, proof.base_worth + min(worth, proof.reach))
 
 
 cdef inline Wide unshifted(const Proof* proof, int64_t loss) noexcept nogil:
@@ -120,7 +175,7 @@ cdef inline Wide unshifted(const Proof* proof, int64_t loss) noexcept nogil:
 cdef inline void accept_changes(Proof* proof, Value added) noexcept nogil:
     """Makes the base with `changes` the incumbent."""
     proof.improved = True
-    record(proof.context, proof.incumbent, proof.base.value + added)
+    record(proof.context, proof.incumbent, proof.base_worth + added)
     update_allowance(proof)
 
 

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport INT64_MAX, int64_t
 
-from knapcore._groups.branching cimport MOST_BRANCHES, adopt_solution, list_branches, open_branch
+from knapcore._groups.branching cimport MOST_BRANCHES, split_by_break_menu
 from knapcore._groups.budgets cimport GroupBudgets
 from knapcore._groups.core cimport (
     Core,
@@ -26,10 +26,18 @@ from knapcore._groups.proof cimport (
     is_over,
     update_allowance,
 )
-from knapcore._groups.slope cimport ALL_FIT, BINDS, Relaxed
+from knapcore._groups.sides cimport (
+    Remainder,
+    Side,
+    adopt_solution,
+    list_remainder,
+    open_side,
+    reserve_for_sides,
+)
+from knapcore._groups.tallies cimport find_stride, split_by_tally
 from knapcore._groups.twins cimport bundle_twins
 from knapcore._kernel.memory cimport Mark, mark, release
-from knapcore._kernel.types cimport Index, Value, capped_product, wide_length
+from knapcore._kernel.types cimport Index, Value, Weight, capped_product, wide_length
 
 cdef enum:
     GROWTH = 4  # of the core and the width from round to round; all earlier rounds cost a third
@@ -37,6 +45,8 @@ cdef enum:
     # The cores earn the beams one unit of credit for each unit of work.
     BEAM_PRICE = 4
     BEAM_DISCOUNT = 4
+    MOST_DEPTH = 24  # of splits; each takes a few kilobytes of the C stack
+    LEAST_TALLY_SHARE = 8  # a split by tally must promise one part in so many of the allowance
     FIRST_CAP_SHARE = 64  # of the allowance
     CAP_GROWTH = 4  # a cap grows by one part in so many, as the lists grow much faster than it
 
@@ -46,6 +56,7 @@ cdef Index ALL = INT64_MAX // GROWTH
 ctypedef struct Schedule:
     Index menus, moves, width  # of this round
     int64_t work  # that this round's core took
+    int64_t least_outside  # the least loss of a change that this round's core left out
     int64_t cap  # on the loss, for the next capped search; negative before the first
     bint may_cut
     bint is_cut  # the count of bonuses has lowered the bound
@@ -54,12 +65,8 @@ ctypedef struct Schedule:
     int64_t beam_credit
 
 
-cdef bint open_proof(Proof* proof, Weight demand, Weight capacity) noexcept nogil:
-    """Takes the bound and the solution that the base gives, and says whether more is to be done."""
-    proof.room, proof.shortfall = capacity - proof.base.weight, demand - proof.base.weight
-    proof.unit, proof.cap = 1, INT64_MAX
-    update_allowance(proof)
-    bound_by_loss(proof, 0)
+cdef bint open_proof(Proof* proof) noexcept nogil:
+    """Takes the solution that the base gives, and says whether more is to be done."""
     if proof.shortfall <= 0 and proof.wanted <= 0:
         accept_changes(proof, 0)
     if is_over(proof):
@@ -74,18 +81,21 @@ cdef void run_rounds(Proof* proof) noexcept nogil:
     cdef Schedule schedule
     cdef Expansion expansion
     schedule.menus, schedule.moves = budgets.first_menus, budgets.first_moves
-    schedule.width, schedule.may_cut = budgets.first_width, budgets.count_cut
+    schedule.width, schedule.may_cut = budgets.first_width, budgets.count_cut and not proof.depth
     schedule.work, schedule.cap, schedule.beam_width, schedule.beam_credit = 0, -1, FIRST_BEAM, 0
+    schedule.least_outside = 0
     schedule.is_cut, schedule.spread_menus = False, budgets.spread_menus
     open_expansion(&expansion, proof)
-    while schedule.width <= budgets.last_width and not is_over(proof):
+    while schedule.width <= proof.last_width and not is_over(proof):
         try_core(&expansion, &schedule)
         if budgets.divisors and not is_over(proof):
             round_to_divisors(proof)
         if schedule.may_cut and not is_over(proof):
             try_cut(proof, &schedule)
-        if schedule.is_cut and budgets.spread_menus and not is_over(proof):
+        if (schedule.is_cut or proof.tally_depth) and budgets.spread_menus and not is_over(proof):
             try_spread(&expansion, &schedule)
+        if is_due(proof, &schedule, budgets.tally_after):
+            try_tallies(&expansion, &schedule)
         if is_due(proof, &schedule, budgets.beam_after):
             try_beams(&expansion, &schedule)
         if is_due(proof, &schedule, budgets.branch_after) and try_branching(proof):
@@ -117,7 +127,7 @@ cdef void try_core(Expansion* expansion, Schedule* schedule) noexcept nogil:
     cdef int64_t began
     if not gather(proof, &expansion.core, schedule.menus, schedule.moves):
         return
-    began = proof.context.work
+    began, schedule.least_outside = proof.context.work, expansion.core.least_loss_outside
     if search_core(expansion, schedule.width):
         bound_by_loss(proof, expansion.core.least_loss_outside)
     elif schedule.width >= proof.budgets.filling_from and not is_over(proof):
@@ -173,7 +183,8 @@ cdef void try_beams(Expansion* expansion, Schedule* schedule) noexcept nogil:
         if not is_over(proof):
             drop_candidates(proof)
         work = proof.context.work - began
-        schedule.beam_credit -= work // BEAM_DISCOUNT if proof.wanted > wanted else BEAM_PRICE * work
+        work = work // BEAM_DISCOUNT if proof.wanted > wanted else BEAM_PRICE * work
+        schedule.beam_credit -= work
         schedule.beam_width *= GROWTH
 
 
@@ -199,25 +210,75 @@ cdef void try_caps(Expansion* expansion, Schedule* schedule) noexcept nogil:
             schedule.cap += 1 + schedule.cap // CAP_GROWTH
 
 
+cdef void try_tallies(Expansion* expansion, const Schedule* schedule) noexcept nogil:
+    """Proves both sides of a split by tally, as far as this round's width allows."""
+    cdef Proof* proof = expansion.proof
+    cdef Remainder remainder
+    cdef Side sides[2]
+    cdef Mark before
+    cdef Weight stride
+    if proof.tally_depth >= proof.budgets.most_tallies or proof.base.break_menu < 0:
+        return
+    stride = find_stride(proof, min(proof.allowance // LEAST_TALLY_SHARE, schedule.least_outside))
+    if stride and reserve_for_sides(proof):
+        before = mark(&proof.context.memory)
+        if list_remainder(proof, &remainder):
+            if split_by_tally(&remainder, stride, sides):
+                prove_sides(&remainder, sides, 2, schedule.width)
+        release(&proof.context.memory, before)
+        if not is_over(proof):
+            drop_candidates(proof)
+
+
 cdef bint try_branching(Proof* proof) noexcept nogil:
     """Proves the problem once for each option of the break menu, if that narrows the gap enough."""
-    cdef Index options[MOST_BRANCHES]
-    cdef Index i, count = list_branches(proof, options)
-    cdef Weight capacity = proof.base.weight + proof.room
-    cdef Relaxed relaxed
-    cdef Proof branch
+    cdef Remainder remainder
+    cdef Side sides[MOST_BRANCHES]
+    cdef Index count = 0
     cdef Mark before
-    if count < 0:
+    if proof.two_sided or proof.depth == MOST_DEPTH or proof.base.break_menu < 0:
         return False
-    for i in range(count):
+    if reserve_for_sides(proof):
         before = mark(&proof.context.memory)
-        relaxed = open_branch(proof, options[i], &branch)
-        if relaxed == BINDS or relaxed == ALL_FIT:
-            if open_proof(&branch, proof.base.weight + proof.shortfall, capacity):
-                run_rounds(&branch)
-            adopt_solution(proof, &branch)
+        if list_remainder(proof, &remainder):
+            count = split_by_break_menu(&remainder, sides)
+            prove_sides(&remainder, sides, count, proof.last_width)
         release(&proof.context.memory, before)
-        if is_over(proof) or branch.bound > proof.incumbent.to_beat:
-            return True
-    bound_value(proof, proof.incumbent.to_beat)
-    return True
+    return count > 0
+
+
+cdef void prove_sides(Remainder* remainder, Side* sides, Index count, Index width) noexcept nogil:
+    """The side of the highest bound goes first, as its solutions may close the others."""
+    cdef Proof* parent = remainder.parent
+    cdef Index i, done, best
+    for done in range(count):
+        best = done
+        for i in range(done, count):
+            best = i if sides[i].bound > sides[best].bound else best
+        sides[done], sides[best] = sides[best], sides[done]
+        bound_by_sides(parent, sides, count)
+        if not is_over(parent) and sides[done].bound > parent.incumbent.to_beat:
+            prove_side(remainder, &sides[done], width)
+    if count:
+        bound_by_sides(parent, sides, count)
+
+
+cdef void bound_by_sides(Proof* parent, const Side* sides, Index count) noexcept nogil:
+    cdef Value bound = sides[0].bound
+    cdef Index i
+    for i in range(1, count):
+        bound = max(bound, sides[i].bound)
+    bound_value(parent, bound)
+
+
+cdef void prove_side(Remainder* remainder, Side* side, Index width) noexcept nogil:
+    cdef Mark before = mark(&remainder.parent.context.memory)
+    cdef Proof proof
+    if open_side(remainder, side[0], &proof):
+        proof.last_width = width
+        proof.tally_depth += remainder.tallies != NULL
+        if open_proof(&proof):
+            run_rounds(&proof)
+        adopt_solution(remainder, side[0], &proof)
+    side.bound = min(side.bound, proof.bound)
+    release(&remainder.parent.context.memory, before)

@@ -1,6 +1,6 @@
 """The linear relaxation of menus under a capacity."""
 
-from knapcore._groups.picking cimport Change, Menus, Slope
+from knapcore._groups.picking cimport Menus, Slope
 from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Index, Value, Weight, wide_product, wide_quotient
 
@@ -12,18 +12,13 @@ cdef enum Relaxed:
     HALTED
 
 
-cdef enum:
-    MOST_PINS = 24  # each takes a few kilobytes of the C stack
-
-
 ctypedef struct Base:
-    Change pins[MOST_PINS]  # options that are given beforehand, and that no change may touch
-    Index pin_count
     Index* choice  # an option for each menu
     Value value
     Weight weight
     Slope slope
-    Index break_menu  # has an option that scores as high and does not fit, if the capacity binds
+    # An option that scores as high and does not fit, if the capacity binds; else -1 for the menu.
+    Index break_menu, break_option
 
 
 cdef Relaxed relax_menus(

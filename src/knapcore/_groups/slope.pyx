@@ -22,14 +22,14 @@ cdef enum:
     FEW_MENUS = 6  # so few are likely to have the break slope among their chords
 
 
-ctypedef struct Side:
+ctypedef struct Pick:
     Index option
     Weight weight
 
 
 ctypedef struct Bracket:
-    Side light
-    Side heavy
+    Pick light
+    Pick heavy
 
 
 ctypedef struct Bisection:
@@ -53,7 +53,7 @@ ctypedef struct Bisection:
 cdef Relaxed relax_menus(
     Context* context, const Menus* menus, Weight capacity, Index sample_from, Base* base
 ) noexcept nogil:
-    """Fills the base, whose pins and whose room for `choice` the caller provides."""
+    """Fills the base, whose room for `choice` the caller provides."""
     cdef Mark before = mark(&context.memory)
     cdef Bisection bisection
     cdef Relaxed relaxed = HALTED
@@ -83,29 +83,29 @@ cdef bint open_bisection(Bisection* bisection, Index size) noexcept nogil:
 
 
 cdef Relaxed run(Bisection* bisection, Weight capacity, Base* base) noexcept nogil:
-    if not bracket_all(bisection, capacity, base):
+    if not bracket_all(bisection, capacity):
         return HALTED
     if bisection.room < 0:
         return NONE_FIT
     if bisection.room >= bisection.span:
-        base.slope = Slope(0, 1)
+        base.slope, base.break_menu = Slope(0, 1), -1
         return ALL_FIT
     if not find_slope(bisection, &base.slope):
         return HALTED
-    base.break_menu = fill_with_ties(bisection)
+    fill_with_ties(bisection, base)
     return BINDS
 
 
-cdef inline Side side_of(const Menus* menus, Index option) noexcept nogil:
-    return Side(option, weight_of(menus, option))
+cdef inline Pick pick_of(const Menus* menus, Index option) noexcept nogil:
+    return Pick(option, weight_of(menus, option))
 
 
-cdef bint bracket_all(Bisection* bisection, Weight capacity, const Base* base) noexcept nogil:
+cdef bint bracket_all(Bisection* bisection, Weight capacity) noexcept nogil:
     """Starts from each menu's lightest option and its most valuable, which `choice` receives."""
     cdef Context* context = bisection.context
     cdef const Menus* menus = bisection.menus
     cdef Index* which = bisection.which
-    cdef Index i, menu, size = 0, n = menus.count
+    cdef Index menu, size = 0, n = menus.count
     cdef Weight span = 0
     cdef Bracket bracket
     for menu in range(n):
@@ -115,12 +115,9 @@ cdef bint bracket_all(Bisection* bisection, Weight capacity, const Base* base) n
         and pick_best(context, menus, which, n, Slope(0, 1), NULL, bisection.choice)
     ):
         return False
-    for i in range(base.pin_count):
-        menu = base.pins[i].menu
-        bisection.picks[menu] = bisection.choice[menu] = base.pins[i].option
     for menu in range(n):
-        bracket.light = side_of(menus, bisection.picks[menu])
-        bracket.heavy = side_of(menus, bisection.choice[menu])
+        bracket.light = pick_of(menus, bisection.picks[menu])
+        bracket.heavy = pick_of(menus, bisection.choice[menu])
         capacity -= bracket.light.weight
         span += bracket.heavy.weight - bracket.light.weight
         which[size], bisection.brackets[size] = menu, bracket
@@ -161,7 +158,7 @@ cdef bint find_slope(Bisection* bisection, Slope* slope) noexcept nogil:
         bisection.minds_ties |= bisection.size == size
 
 
-cdef inline Index if_tied(const Menus* menus, Slope slope, Side side, Index pick) noexcept nogil:
+cdef inline Index if_tied(const Menus* menus, Slope slope, Pick side, Index pick) noexcept nogil:
     """The side's option if it scores as high as the pick, and otherwise the pick."""
     cdef Value value = value_of(menus, side.option) - value_of(menus, pick)
     cdef Index loses = wide_less(
@@ -202,14 +199,14 @@ cdef void narrow(Bisection* bisection, const Index* picks, bint too_heavy) noexc
     cdef Index* which = bisection.which
     cdef Index* choice = bisection.choice
     cdef Bracket* brackets = bisection.brackets
-    cdef Side light, heavy
+    cdef Pick light, heavy
     cdef Index i, size = 0
     cdef Weight span = 0, room = bisection.room
     for i in range(bisection.size):
         if too_heavy:
-            light, heavy = brackets[i].light, side_of(&menus, picks[i])
+            light, heavy = brackets[i].light, pick_of(&menus, picks[i])
         else:
-            light, heavy = side_of(&menus, picks[i]), brackets[i].heavy
+            light, heavy = pick_of(&menus, picks[i]), brackets[i].heavy
             room -= light.weight - brackets[i].light.weight
         if choice != NULL:
             choice[which[i]] = picks[i]
@@ -220,13 +217,13 @@ cdef void narrow(Bisection* bisection, const Index* picks, bint too_heavy) noexc
     bisection.streak = min(bisection.streak, 0) - 1 if too_heavy else max(bisection.streak, 0) + 1
 
 
-cdef Index fill_with_ties(Bisection* bisection) noexcept nogil:
+cdef void fill_with_ties(Bisection* bisection, Base* base) noexcept nogil:
     """Of the best options at the break slope, takes the heavier ones while they fit.
 
-    Gives the menu with the largest step that did not fit.
+    The break option is the largest step that did not fit.
     """
     cdef Weight step, largest = 0, room = bisection.room - added_weight(bisection, bisection.picks)
-    cdef Index i, lighter, heavier, break_menu = 0
+    cdef Index i, lighter, heavier
     for i in range(bisection.size):
         lighter, heavier = bisection.picks[i], bisection.heavier_picks[i]
         step = weight_of(bisection.menus, heavier) - weight_of(bisection.menus, lighter)
@@ -234,8 +231,7 @@ cdef Index fill_with_ties(Bisection* bisection) noexcept nogil:
         if step <= room:
             room -= step
         elif step > largest:
-            largest, break_menu = step, bisection.which[i]
-    return break_menu
+            largest, base.break_menu, base.break_option = step, bisection.which[i], heavier
 
 
 cdef double aim(const Bisection* bisection, Index sample_size) noexcept nogil:

@@ -127,7 +127,7 @@ cdef Index best_partner(
         room = proof.room - run[i].weight
         at = count_up_to(partners, room) - 1
         if proof.two_sided:
-            at = best_in_window(proof, listed, at, room, wanted - run[i].value)
+            at = best_in_window(proof, listed, at, &run[i], wanted - run[i].value)
         if at >= 0 and listed[at].value + run[i].value >= wanted:
             best, partner[0], wanted = i, &listed[at], listed[at].value + run[i].value + 1
         if pause_at(proof.context, i):
@@ -137,14 +137,14 @@ cdef Index best_partner(
 
 
 cdef Index best_in_window(
-    Proof* proof, const State* listed, Index last, Weight room, Value wanted
+    Proof* proof, const State* listed, Index last, const State* own, Value wanted
 ) noexcept nogil:
     """Under a demand, the heaviest state that fits need not be the most valuable."""
-    cdef Weight least = room - (proof.room - proof.shortfall)
+    cdef Weight least = proof.shortfall - own.weight, room = proof.room - own.weight
     cdef Index best = -1
-    # No state lies above the base's slope, so one that is too light cannot reach the value.
+    # A partner that is too light leaves more room unused than the allowance pays for.
     while last >= 0 and listed[last].weight >= least and (
-        shifted_loss(proof, wanted, listed[last].weight) >= 0
+        own.loss + shifted_loss(proof, 0, room - listed[last].weight) <= proof.allowance
     ):
         if listed[last].value >= wanted:
             best, wanted = last, listed[last].value + 1

@@ -72,6 +72,8 @@ cdef inline bint are_twins(const Core* core, const Keyed* one, const Keyed* othe
     for i in range(size):
         if moves[i].weight != others[i].weight or moves[i].value != others[i].value:
             return False
+        if moves[i].loss != others[i].loss:
+            return False
     return True
 
 

@@ -1,0 +1,193 @@
+"""What is left of a problem, as menus of its own, and the proofs of its sides.
+
+A split divides the solutions of interest among some sides. Each side has a relaxation of its own,
+and so a lower bound and fewer candidates than the whole.
+"""
+
+from libc.stdint cimport uint8_t
+from libc.string cimport memset
+
+from knapcore._groups.picking cimport (
+    NOTHING,
+    choose_key_width,
+    number_of,
+    option_at,
+    option_count,
+)
+from knapcore._groups.pile cimport reserve
+from knapcore._groups.proof cimport (
+    Step,
+    apply_changes,
+    is_useful,
+    open_allowance,
+    scaled,
+    step_to,
+    update_allowance,
+)
+from knapcore._groups.slope cimport ALL_FIT, BINDS, HALTED, NONE_FIT, relax_menus
+from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
+from knapcore._kernel.incumbent cimport NO_VALUE
+from knapcore._kernel.memory cimport Mark, mark, release
+
+
+cdef bint reserve_for_sides(Proof* parent) noexcept nogil:
+    """The incumbent's changes outlive the remainder, so they need their room before its mark."""
+    return reserve(
+        parent.context,
+        &parent.changes,
+        (parent.candidate_count + 1) * sizeof(Change),
+        parent.change_count * sizeof(Change),
+    )
+
+
+cdef bint list_remainder(Proof* parent, Remainder* remainder) noexcept nogil:
+    """False if the search must halt."""
+    cdef Index i, most = option_count(parent.menus, parent.base.break_menu)
+    cdef Index count = parent.candidate_count
+    for i in range(count):
+        most += option_count(parent.menus, parent.candidates[i].position)
+    memset(remainder, 0, sizeof(Remainder))
+    remainder.parent, remainder.demand, remainder.capacity = parent, parent.shortfall, parent.room
+    remainder.prices = <Value*>need(parent.context, 3 * most * sizeof(Value))
+    remainder.changes = <Change*>need(parent.context, most * sizeof(Change))
+    cdef Index* starts = <Index*>need(parent.context, (count + 2) * sizeof(Index))
+    cdef uint8_t* optional = <uint8_t*>need(parent.context, count + 1)
+    if parent.context.halt != RUNNING:
+        return False
+    remainder.worths, remainder.weights = remainder.prices + most, remainder.prices + 2 * most
+    remainder.menus = Menus(remainder.prices, remainder.weights, starts, optional, 0, 0)
+    memset(optional, True, count + 1)
+    starts[0] = 0
+    for i in range(count):
+        if parent.candidates[i].position != parent.base.break_menu:
+            if not add_menu(remainder, parent.candidates[i].position, starts):
+                return False
+    return add_menu(remainder, parent.base.break_menu, starts)
+
+
+cdef bint add_menu(Remainder* remainder, Index menu, Index* starts) noexcept nogil:
+    """Leaves out a menu that has no change to offer."""
+    cdef Proof* parent = remainder.parent
+    cdef Index place, option, first = starts[remainder.menus.count], end = first
+    cdef Value reach = 0
+    cdef Step step
+    for place in range(option_count(parent.menus, menu)):
+        option = option_at(parent.menus, menu, place)
+        step = step_to(parent, parent.base.choice[menu], option)
+        if step.loss <= parent.allowance and is_useful(parent, step):
+            remainder.prices[end], remainder.worths[end] = step.price, step.worth
+            remainder.weights[end], remainder.changes[end] = step.weight, Change(menu, option)
+            reach = max(reach, step.worth, -step.worth)
+            end += 1
+        if pause_at(parent.context, place):
+            return False
+    remainder.reach += reach
+    if end > first:
+        remainder.menus.count += 1
+        starts[remainder.menus.count] = end
+    return not spend(parent.context, 2 * option_count(parent.menus, menu))
+
+
+cdef Relaxed relax_remainder(Remainder* remainder, Index given, Base* base) noexcept nogil:
+    """Fills a base that has room for its choice. With a given option, the last menu is left out.
+
+    Where the demand binds and not the capacity, it negates the remainder's weights and limits.
+    """
+    cdef Relaxed relaxed = relax_as_it_is(remainder, given, base)
+    cdef Index i
+    cdef Weight demand = remainder.demand - given_number(remainder.weights, given)
+    if relaxed != ALL_FIT or base.weight >= demand:
+        return relaxed
+    for i in range(remainder.menus.starts[remainder.menus.count]):
+        remainder.weights[i] = -remainder.weights[i]
+    remainder.demand, remainder.capacity = -remainder.capacity, -remainder.demand
+    return relax_as_it_is(remainder, given, base)
+
+
+cdef Relaxed relax_as_it_is(Remainder* remainder, Index given, Base* base) noexcept nogil:
+    cdef Proof* parent = remainder.parent
+    cdef Menus menus
+    cdef Weight capacity = remainder.capacity - given_number(remainder.weights, given)
+    choose_key_width(parent.context, &remainder.menus)
+    menus = free_menus(remainder, given)
+    if parent.context.halt != RUNNING:
+        return HALTED
+    return relax_menus(parent.context, &menus, capacity, parent.budgets.sample_from, base)
+
+
+cdef inline Menus free_menus(const Remainder* remainder, Index given) noexcept nogil:
+    cdef Menus menus = remainder.menus
+    menus.count -= given != ANY_OPTION
+    return menus
+
+
+cdef bint charge_toll(Remainder* remainder, int scale, Value toll) noexcept nogil:
+    """Gives the menus the prices of a side, rounded up. False if the search must halt."""
+    cdef Index i, n = remainder.menus.starts[remainder.menus.count]
+    cdef int bits = scale - remainder.parent.scale
+    for i in range(n):
+        remainder.tolled[i] = -scaled(-remainder.prices[i], bits) - toll * remainder.tallies[i]
+        if pause_at(remainder.parent.context, i):
+            return False
+    remainder.menus.values = remainder.tolled
+    return not spend(remainder.parent.context, n // 2)
+
+
+cdef bint open_side(Remainder* remainder, Side side, Proof* proof) noexcept nogil:
+    """Finds the side's base and its limits. False if the search must halt or nothing fits."""
+    cdef const Proof* parent = remainder.parent
+    cdef Relaxed relaxed = HALTED
+    cdef Value worth = given_number(remainder.worths, side.given)
+    cdef Weight weight
+    cdef Index menu
+    memset(proof, 0, sizeof(Proof))
+    proof.context, proof.incumbent, proof.budgets = parent.context, parent.incumbent, parent.budgets
+    proof.bound, proof.two_sided = parent.bound, parent.two_sided
+    proof.is_partial, proof.depth, proof.tally_depth = True, parent.depth + 1, parent.tally_depth
+    cdef Menus* menus = <Menus*>need(proof.context, sizeof(Menus))
+    proof.base.choice = <Index*>need(proof.context, remainder.menus.count * sizeof(Index))
+    if remainder.tallies != NULL and proof.context.halt == RUNNING:
+        charge_toll(remainder, side.scale, side.toll)
+    if proof.context.halt == RUNNING:
+        relaxed = relax_remainder(remainder, side.given, &proof.base)
+    if relaxed == NONE_FIT:
+        proof.bound = NO_VALUE
+    if relaxed != BINDS and relaxed != ALL_FIT:
+        return False
+    menus[0] = free_menus(remainder, side.given)
+    for menu in range(menus.count):
+        worth += number_of(remainder.worths, proof.base.choice[menu])
+    weight = proof.base.weight + given_number(remainder.weights, side.given)
+    proof.menus, proof.worths = menus, remainder.worths
+    proof.room, proof.shortfall = remainder.capacity - weight, remainder.demand - weight
+    proof.base_worth = parent.base_worth + worth
+    proof.reach = min(2 * remainder.reach, parent.reach)
+    proof.scale = side.scale
+    proof.lead = side.lead + (proof.base.value - scaled(worth, side.scale))
+    open_allowance(proof)
+    return True
+
+
+cdef Value bound_of_side(Remainder* remainder, Side side) noexcept nogil:
+    cdef Mark before = mark(&remainder.parent.context.memory)
+    cdef Proof proof
+    open_side(remainder, side, &proof)
+    release(&remainder.parent.context.memory, before)
+    return proof.bound
+
+
+cdef void adopt_solution(Remainder* remainder, Side side, Proof* proof) noexcept nogil:
+    """If the side found the incumbent, writes that as changes to the parent's base."""
+    cdef Proof* parent = remainder.parent
+    cdef Change* changes = <Change*>parent.changes.start
+    cdef Index menu, option
+    if not proof.improved:
+        return
+    apply_changes(proof)
+    parent.improved, parent.change_count = True, 0
+    for menu in range(remainder.menus.count):
+        option = proof.base.choice[menu] if menu < proof.menus.count else side.given
+        if option != NOTHING:
+            changes[parent.change_count] = remainder.changes[option]
+            parent.change_count += 1
+    update_allowance(parent)
