@@ -10,14 +10,11 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 # Headings down to this level get the anchors that GitHub gives them.
 myst_heading_anchors = 3
-# It would turn the two hyphens of a flag into a dash.
-smartquotes = False
 
 default_role = "py:obj"
 autodoc_member_order = "bysource"
 # The docstrings say in words what each argument may be, which the unions of types would bury.
 autodoc_typehints = "none"
-autodoc_preserve_defaults = True
 napoleon_google_docstring = False
 napoleon_use_ivar = True
 napoleon_use_param = False
