@@ -19,7 +19,8 @@ from knapcore._types.rules import Rules
 # Each engine alone, with bands and rows so short that small problems meet all their edges.
 BUDGETS = {
     "usual": {},
-    "list": {"cells_per_point": 0, "zone_width": 1, "list_survey": 1},
+    "list": {"cells_per_point": 0, "zone_width": 1, "list_survey": 1, "sketch_spacing": 0},
+    "a rough sketch": {"zone_width": 1, "list_survey": 1, "sketch_spacing": 2, "sketch_patience": 0},
     "table": {
         "cells_per_point": 2**40,
         "cells_per_work": 2**17,
@@ -65,6 +66,9 @@ def random_case(seed, most_items=8):
     )
     if rng.random() < 0.25 and (n <= 12 or kinds[1] in ("small", "tiny")):
         values = [weight + rng.choice([0, 0, 3]) for weight in weights]
+    if rng.random() < 0.2:
+        picks = sorted(rng.randrange(1 + n // 3) for _ in range(n))
+        values, weights = [values[i] for i in picks], [weights[i] for i in picks]
     case = {"values": values, "weights": weights}
     if rng.random() < 0.5:
         case["copies"] = [rng.choice([0, 1, 1, 2, 3, 5]) for _ in range(n)]

@@ -11,6 +11,8 @@ ctypedef struct Budgets:
     int64_t table_survey  # and a table's
     int64_t words_per_row  # a table is updated in pieces of so many words of 64 cells
     double first_part  # of the tolerance, which even the first stage may use up
+    double sketch_spacing  # of the tolerance, which the values of a sketch may lie apart; 0 for none
+    int64_t sketch_patience  # the later stages that every edge of a sketch may draw on
 
 
 cdef inline Budgets usual_budgets() noexcept nogil:
@@ -22,4 +24,6 @@ cdef inline Budgets usual_budgets() noexcept nogil:
         table_survey=16,
         words_per_row=4096,
         first_part=0.5,
+        sketch_spacing=0.5,
+        sketch_patience=48,
     )

@@ -8,12 +8,20 @@ from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Index, Wide
 
 
+# A handle leads to a point's counts. It is HANDLE_KINDS times a number, plus what that numbers.
+cdef enum:
+    NODE = 0  # of the ledger
+    CELL = 1  # of the table
+    CORNER = 2  # of the hull
+    HANDLE_KINDS = 4
+
+
 # The finished points, in the caller's arrays, with the totals of the base added.
 ctypedef struct Columns:
     Limbs weights
     Limbs values
     Limbs bounds  # the same arrays as the values, where no gap is allowed
-    int64_t* handles  # a node of the ledger, a cell of the table, or -1 - k for the hull's corner k
+    int64_t* handles
     Index size
     WidePoint base
 
@@ -21,11 +29,16 @@ ctypedef struct Columns:
 cdef Index first_close_corner(
     Context* context, const Hull* hull, double gap, double origin
 ) noexcept nogil
+cdef Index first_close_point(
+    Context* context, const Hull* hull, PointList* sketch, double gap, double origin
+) noexcept nogil
 cdef Index count_rises(Context* context, const Table* table, Index end) noexcept nogil
 cdef void write_table(
     Context* context, const Table* table, Index end, Columns* columns
 ) noexcept nogil
-cdef void write_list(Context* context, const PointList* points, Columns* columns) noexcept nogil
+cdef void write_list(
+    Context* context, const PointList* points, Index first, Columns* columns
+) noexcept nogil
 cdef void write_corners(
     Context* context, const Hull* hull, Index first, Wide room, Columns* columns
 ) noexcept nogil

@@ -2,9 +2,9 @@
 
 from libc.math cimport fabs
 
-from knapcore._frontier.hull cimport bound_by_edge
+from knapcore._frontier.hull cimport bound_by_edge, coarse_weight
 from knapcore._frontier.ledger cimport node_of
-from knapcore._frontier.lists cimport point_at
+from knapcore._frontier.lists cimport point_at, set_bound
 from knapcore._frontier.points cimport (
     greater_of,
     less,
@@ -52,6 +52,24 @@ cdef Index first_close_corner(
     return corner
 
 
+cdef Index first_close_point(
+    Context* context, const Hull* hull, PointList* sketch, double gap, double origin
+) noexcept nogil:
+    """The point from which on a sketch is within the gap of the hull, which becomes its bound."""
+    cdef Index first = sketch.points.size, corner = hull.zones[hull.zone_count - 1].last_corner
+    cdef Wide bound, last = hull.top
+    cdef WidePoint point
+    while first and not pause_at(context, first):
+        while hull.corners[corner].weight > coarse_weight(hull, last):
+            corner -= 1
+        point, bound = point_at(sketch, first - 1), bound_by_edge(hull, corner, last)
+        if not is_within(point.value, bound, roughly(point.value) + origin, gap):
+            break
+        first, last = first - 1, minus(point.weight, widen(1))
+        set_bound(sketch, first, bound)
+    return first
+
+
 cdef Index count_rises(Context* context, const Table* table, Index end) noexcept nogil:
     cdef Index i, done = 1, rises = 1
     while done < end and not (done > 1 and pause_at(context, done - 2)):
@@ -78,6 +96,7 @@ cdef void write_table(
         columns.weights.low[i] = columns.handles[i] + narrowed(columns.base.weight)
         columns.values.low[i] = cell_at(table, columns.handles[i]) + narrowed(columns.base.value)
         columns.bounds.low[i] = columns.values.low[i]
+        columns.handles[i] = columns.handles[i] * HANDLE_KINDS + CELL
         if pause_at(context, i):
             return
     columns.size = size
@@ -93,12 +112,16 @@ cdef inline void append(
     columns.size += 1
 
 
-cdef void write_list(Context* context, const PointList* points, Columns* columns) noexcept nogil:
+cdef void write_list(
+    Context* context, const PointList* points, Index first, Columns* columns
+) noexcept nogil:
     cdef WidePoint point
+    cdef int64_t handle
     cdef Index i
-    for i in range(points.points.size):
+    for i in range(first, points.points.size):
         point = point_at(points, i)
-        append(columns, point.weight, point.value, point.bound, node_of(point.tag))
+        handle = node_of(point.tag) * HANDLE_KINDS + NODE
+        append(columns, point.weight, point.value, point.bound, handle)
         if pause_at(context, i):
             return
 
@@ -115,7 +138,7 @@ cdef void write_corners(
             hull.corners[i].true_weight,
             hull.corners[i].true_value,
             corner_bound(hull, i, room),
-            -1 - i,
+            i * HANDLE_KINDS + CORNER,
         )
 
 

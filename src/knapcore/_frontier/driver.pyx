@@ -9,6 +9,7 @@ from knapcore._frontier.columns cimport (
     Columns,
     count_rises,
     first_close_corner,
+    first_close_point,
     thin,
     widest_gap,
     write_corners,
@@ -18,7 +19,7 @@ from knapcore._frontier.columns cimport (
 from knapcore._frontier.hull cimport Edge, Hull, bound_by_edge, build_hull, divide_into_zones
 from knapcore._frontier.ledger cimport Ledger, open_ledger
 from knapcore._frontier.limbs cimport as_int, limbs_of, read_wide
-from knapcore._frontier.lists cimport PointList, empty_list
+from knapcore._frontier.lists cimport PointList, empty_list, point_at
 from knapcore._frontier.menu cimport Menu
 from knapcore._frontier.pile cimport Pile, copy_bytes, drop_pile, out_of_memory
 from knapcore._frontier.points cimport (
@@ -32,7 +33,7 @@ from knapcore._frontier.points cimport (
 )
 from knapcore._frontier.stages cimport write_menu
 from knapcore._frontier.stock cimport Stock, find_base
-from knapcore._frontier.sweep cimport TOO_DENSE, Swept, sweep_list
+from knapcore._frontier.sweep cimport TOO_DENSE, Swept, sketch_list, sweep_list
 from knapcore._frontier.table cimport Table, sweep_table
 from knapcore._kernel.arrays cimport integers, length, new_array
 from knapcore._kernel.context cimport RUNNING, Context, poll
@@ -81,7 +82,9 @@ ctypedef struct Workshop:
     Hull hull
     Wide room  # the hull's top, before the corners took over the greater capacities
     Index first_corner  # that serves as a point
-    PointList points
+    PointList sketch  # serves below the corners, from `first_sketched` on
+    Index first_sketched
+    PointList points  # serves below that, unless the table does
     bint has_table
     Table table
 
@@ -179,6 +182,7 @@ cdef class FrontierProblem:
             cells = min(shop.table.filled, narrowed(shop.hull.top) + 1)
             with nogil:
                 size = count_rises(context, &shop.table, cells)
+        size += shop.sketch.points.size - shop.first_sketched
         size += shop.hull.corner_count - shop.first_corner + 1
         upkeep.bytes += sizeof(int64_t) * (1 + (1 + self.stock.wide) * (3 if gap else 2))
         if not can_afford(context, size, Upkeep(0, upkeep.bytes)):
@@ -193,7 +197,8 @@ cdef class FrontierProblem:
             if shop.has_table:
                 write_table(context, &shop.table, cells, &columns)
             else:
-                write_list(context, &shop.points, &columns)
+                write_list(context, &shop.points, 0, &columns)
+            write_list(context, &shop.sketch, shop.first_sketched, &columns)
             write_corners(context, &shop.hull, shop.first_corner, shop.room, &columns)
             if gap and context.halt == RUNNING:
                 attempt.gap = thin(context, &columns, gap)
@@ -231,11 +236,11 @@ cdef bint can_afford(Context* context, Index points, Upkeep upkeep) noexcept nog
 cdef void trace(
     Context* context, const Stock* stock, double gap, bint may_use_table, Workshop* shop
 ) noexcept nogil:
-    """Fills a list or a table, up to the capacity from which the hull's corners are good enough."""
+    """Covers the capacities from the top down, by ever dearer means: corners, sketch and search."""
     cdef Hull* hull = &shop.hull
     cdef Tolerance tolerance
-    cdef Swept swept
-    shop.points = empty_list(stock.wide)
+    shop.points = shop.sketch = empty_list(stock.wide)
+    shop.first_sketched = 0
     if not (
         open_ledger(context, &shop.ledger)
         and write_menu(context, stock, gap * GROUP_SHARE, &shop.ledger, &shop.menu)
@@ -248,15 +253,43 @@ cdef void trace(
         return
     if shop.first_corner < hull.corner_count:
         hull.top = lesser_of(hull.top, minus(hull.corners[shop.first_corner].true_weight, widen(1)))
-    if not divide_into_zones(context, hull, shop.budgets.zone_width):
+    if gap > 0 and shop.budgets.sketch_spacing > 0 and not sketch(context, &tolerance, gap, shop):
         return
     may_use_table &= shop.menu.exact and not (stock.wide or hull.weight_shift or hull.value_shift)
+    search_below_top(context, &tolerance, may_use_table, shop)
+
+
+cdef bint sketch(
+    Context* context, const Tolerance* tolerance, double gap, Workshop* shop
+) noexcept nogil:
+    """Lowers the hull's top to where the sketch takes over. Says whether a search is to follow."""
+    cdef Hull* hull = &shop.hull
+    if not divide_into_zones(context, hull, shop.budgets.zone_width):
+        return False
+    if not sketch_list(
+        context, &shop.menu, hull, &shop.ledger, tolerance, &shop.budgets, &shop.sketch
+    ):
+        return False
+    shop.first_sketched = first_close_point(context, hull, &shop.sketch, gap, tolerance.origin)
+    if shop.first_sketched < shop.sketch.points.size:
+        hull.top = minus(point_at(&shop.sketch, shop.first_sketched).weight, widen(1))
+    return shop.first_sketched > 0 and context.halt == RUNNING
+
+
+cdef void search_below_top(
+    Context* context, const Tolerance* tolerance, bint may_use_table, Workshop* shop
+) noexcept nogil:
+    """Fills a list, or a table where the list turns out dense."""
+    cdef Hull* hull = &shop.hull
+    cdef Swept swept
+    if not divide_into_zones(context, hull, shop.budgets.zone_width):
+        return
     swept = sweep_list(
         context,
         &shop.menu,
         hull,
         &shop.ledger,
-        &tolerance,
+        tolerance,
         &shop.budgets,
         may_use_table,
         &shop.points,

@@ -31,6 +31,13 @@ ctypedef struct Turn:
     Value value
 
 
+# The capacities under a few edges, or under a part of one, from `first` up to the next zone's.
+ctypedef struct Zone:
+    Weight first
+    Index first_corner
+    Index last_corner  # whose edge is the flattest here
+
+
 # Some neighbouring zones in which an option may gain, with their least and greatest capacity.
 ctypedef struct Stretch:
     Index first_zone
@@ -51,9 +58,9 @@ ctypedef struct Hull:
     Index stage_count
     Wide top  # the greatest capacity of interest
 
-    # A zone is a few edges. Its shortfall is at least how far the bounds found so far lie below
-    # the hull there. `shortfalls` is a binary tree of maxima, with zone z at leaves + z.
-    Index* zones  # the first corner of each, and the end of the last
+    # A zone's shortfall is at least how far the bounds found so far lie below the hull there.
+    # `shortfalls` is a binary tree of maxima, with zone z at leaves + z.
+    Zone* zones  # and one more, for its `first`
     Index zone_count
     Index leaves
     int64_t* shortfalls
@@ -63,7 +70,9 @@ ctypedef struct Hull:
 
 cdef bint build_hull(Context* context, const Menu* menu, Wide room, Hull* hull) noexcept nogil
 cdef bint divide_into_zones(Context* context, Hull* hull, Weight least_width) noexcept nogil
-cdef Index next_turn(Context* context, Hull* hull, Index turn, Wide reach) noexcept nogil
+cdef Index next_turn(
+    Context* context, Hull* hull, Index last, bint gained, Wide reach
+) noexcept nogil
 cdef void find_stretches(Hull* hull, const WidePoint* option, Wide reach) noexcept nogil
 cdef void lower_shortfall(Hull* hull, Index zone, int64_t shortfall) noexcept nogil
 cdef Wide bound_by_edge(const Hull* hull, Index corner, Wide capacity) noexcept nogil
@@ -77,6 +86,15 @@ cdef inline Value coarse_ceiling(const Hull* hull, Wide value) noexcept nogil:
     return -narrowed(wide_shift_right(minus(widen(0), value), hull.value_shift))
 
 
-cdef inline Wide first_capacity(const Hull* hull, Index corner) noexcept nogil:
-    """The least capacity under the edge that leaves this corner."""
-    return power_times(hull.corners[corner].weight, hull.weight_shift)
+cdef inline Wide first_capacity(const Hull* hull, Weight coarse) noexcept nogil:
+    """The least capacity of this coarse weight."""
+    return power_times(coarse, hull.weight_shift)
+
+
+cdef inline Weight piece_start(const Hull* hull, Index zone, Index corner) noexcept nogil:
+    """Where the part of an edge that lies in a zone begins."""
+    return max(hull.zones[zone].first, hull.corners[corner].weight)
+
+
+cdef inline Weight piece_end(const Hull* hull, Index zone, Index corner) noexcept nogil:
+    return min(hull.zones[zone + 1].first, hull.corners[corner + 1].weight)

@@ -16,9 +16,13 @@ from knapcore._kernel.types cimport (
     Item, cross, wide_length, wide_product, wide_quotient, wide_times
 )
 
-cdef int64_t UNKNOWN_SHORTFALL = <int64_t>1 << (NARROW_BITS + 1)
+cdef int64_t ABOVE_ALL_VALUES = <int64_t>1 << (NARROW_BITS + 1)
 cdef Index NO_EDGE = -1
 cdef int64_t WORK_PER_TURN = 4
+
+cdef enum:
+    PARTS_PER_SPLIT = 4  # a split zone spans this fraction of the capacity at which it begins
+    MOST_SPLITS = 256  # so many such zones reach from 1 past 2^63
 
 
 cdef bint build_hull(Context* context, const Menu* menu, Wide room, Hull* hull) noexcept nogil:
@@ -158,27 +162,35 @@ cdef Wide bound_by_edge(const Hull* hull, Index corner, Wide capacity) noexcept 
     """The height of an edge's line, which bounds the optimum at any capacity from its corner on."""
     cdef const Corner* start = &hull.corners[corner]
     cdef Wide product = wide_product(coarse_weight(hull, capacity) - start.weight, start.rise)
-    cdef int64_t rise = UNKNOWN_SHORTFALL
+    cdef int64_t rise = ABOVE_ALL_VALUES
     if start.run:
         rise = min(rise, wide_quotient(product, start.run))
     return power_times(start.height + rise, hull.value_shift)
 
 
 cdef bint divide_into_zones(Context* context, Hull* hull, Weight least_width) noexcept nogil:
-    """Covers the capacities up to the top. False after a halt."""
-    cdef Weight top = coarse_weight(hull, hull.top), next_weight = 0
-    cdef Index i, corner = 0
-    hull.zones = <Index*>need(context, sizeof(Index) * (hull.corner_count + 1))
+    """Covers the capacities up to the top. False after a halt.
+
+    Under the first edges, the greater capacities are settled long before the smaller, which few
+    items fit. So an edge that is long beside its place is split.
+    """
+    cdef Weight end, first = 0, top = coarse_weight(hull, hull.top)
+    cdef Index i, last, corner = 0
+    hull.zones = <Zone*>need(context, sizeof(Zone) * (hull.corner_count + MOST_SPLITS + 1))
     if hull.zones == NULL:
         return False
     hull.zone_count, hull.leaves = 0, 1
-    while hull.corners[corner].weight <= top:
-        if hull.corners[corner].weight >= next_weight:
-            hull.zones[hull.zone_count] = corner
-            hull.zone_count += 1
-            next_weight = hull.corners[corner].weight + least_width
-        corner += 1
-    hull.zones[hull.zone_count] = corner
+    while first <= top:
+        while hull.corners[corner + 1].weight <= first:
+            corner += 1
+        last = corner
+        while hull.corners[last + 1].weight <= min(top, first + least_width - 1):
+            last += 1
+        end = min(hull.corners[last + 1].weight, first + max(least_width, first // PARTS_PER_SPLIT))
+        hull.zones[hull.zone_count] = Zone(first, corner, last)
+        hull.zone_count += 1
+        first, corner = end, last
+    hull.zones[hull.zone_count].first = first
     while hull.leaves < hull.zone_count:
         hull.leaves *= 2
     hull.shortfalls = <int64_t*>need(context, sizeof(int64_t) * 2 * hull.leaves)
@@ -186,10 +198,17 @@ cdef bint divide_into_zones(Context* context, Hull* hull, Weight least_width) no
     if context.halt != RUNNING:
         return False
     for i in range(hull.leaves):
-        hull.shortfalls[hull.leaves + i] = UNKNOWN_SHORTFALL if i < hull.zone_count else 0
+        hull.shortfalls[hull.leaves + i] = height_above(hull, i) if i < hull.zone_count else 0
     for i in range(hull.leaves - 1, 0, -1):
         hull.shortfalls[i] = max(hull.shortfalls[2 * i], hull.shortfalls[2 * i + 1])
     return not spend(context, hull.leaves)
+
+
+cdef inline Value height_above(const Hull* hull, Index zone) noexcept nogil:
+    """No less than the hull's height in the zone, and so than its shortfall below a value of 0."""
+    cdef const Corner* last = &hull.corners[hull.zones[zone].last_corner]
+    cdef Wide product = wide_product(hull.zones[zone + 1].first - last.weight, last.rise)
+    return last.height + min(last.rise, wide_quotient(product, last.run) + 1)
 
 
 cdef void lower_shortfall(Hull* hull, Index zone, int64_t shortfall) noexcept nogil:
@@ -208,14 +227,24 @@ ctypedef struct Query:
     Index end_zone
 
 
-cdef Index next_turn(Context* context, Hull* hull, Index turn, Wide reach) noexcept nogil:
-    """Passes over the stages that gain nowhere, once the reach has no more need to grow."""
+cdef Index next_turn(
+    Context* context, Hull* hull, Index last, bint gained, Wide reach
+) noexcept nogil:
+    """Passes over the stages that gain nowhere, once the reach has no more need to grow.
+
+    Those are the ones that the hull rules out, and the equals of a last one that did not gain.
+    """
     cdef Query query = Query(0, 0, 0, hull.zone_count)
+    cdef const Turn* idle = NULL
+    cdef Index turn = last + 1
+    if not (gained or hull.weight_shift or hull.value_shift) and hull.order[last].weight:
+        idle = &hull.order[last]
     hull.stretch_count = 0
     while turn < hull.stage_count and not less(reach, hull.top):
-        query.weight = hull.order[turn].weight
-        query.value = hull.order[turn].value - least_gain(hull)
-        descend(hull, &query, 1, 0, hull.leaves)
+        query.weight, query.value = hull.order[turn].weight, hull.order[turn].value
+        if idle == NULL or query.weight != idle.weight or query.value != idle.value:
+            query.value -= least_gain(hull)
+            descend(hull, &query, 1, 0, hull.leaves)
         if hull.stretch_count or spend(context, WORK_PER_TURN):
             break
         turn += 1
@@ -247,9 +276,9 @@ cdef void find_stretches(Hull* hull, const WidePoint* option, Wide reach) noexce
     descend(hull, &query, 1, 0, hull.leaves)
     for i in range(hull.stretch_count):
         stretch = &hull.stretches[i]
-        stretch.lightest = first_capacity(hull, hull.zones[stretch.first_zone])
+        stretch.lightest = first_capacity(hull, hull.zones[stretch.first_zone].first)
         stretch.heaviest = lesser_of(
-            reach, minus(first_capacity(hull, hull.zones[stretch.end_zone]), widen(1))
+            reach, minus(first_capacity(hull, hull.zones[stretch.end_zone].first), widen(1))
         )
 
 
@@ -257,7 +286,7 @@ cdef Index zone_of(const Hull* hull, Weight weight) noexcept nogil:
     cdef Index half, zone = 0, size = hull.zone_count
     while size > 1:
         half = size // 2
-        zone += half if hull.corners[hull.zones[zone + half]].weight <= weight else 0
+        zone += half if hull.zones[zone + half].first <= weight else 0
         size -= half
     return zone
 
@@ -270,7 +299,7 @@ cdef void descend(
     cdef Stretch* stretches = hull.stretches
     if zone >= query.end_zone or zone + width <= query.first_zone:
         return
-    flattest = &hull.corners[hull.zones[min(zone + width, query.end_zone)] - 1]
+    flattest = &hull.corners[hull.zones[min(zone + width, query.end_zone) - 1].last_corner]
     if loses_on(flattest, query.weight, query.value + hull.shortfalls[node]):
         return
     if width > 1:

@@ -10,7 +10,8 @@ cdef enum:
     CHOICE_BITS = 32
 
 
-# The stages whose choices share the low half of a tag.
+# The stages whose choices share the low half of a tag. A stage's bits hold the rank of its option
+# from 1, or 0 for none.
 ctypedef struct Epoch:
     int64_t first_node
     int64_t stage_at[CHOICE_BITS]  # the stage that owns each bit

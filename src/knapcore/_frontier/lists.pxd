@@ -27,7 +27,8 @@ ctypedef struct Run:
 ctypedef struct Merger:
     Context* context
     Tolerance tolerance
-    Wide top  # heavier points are dropped
+    Tolerance spacing  # in a sketch, how far values may lie apart once points are left out
+    Wide top  # no heavier point is added
     Pile merged  # of points
     Pile heap  # of points
 

@@ -3,11 +3,11 @@
 Each public function runs one body, which is compiled for both widths of points.
 """
 
-from knapcore._frontier.pile cimport copy_bytes, drop_pile, make_room
+from knapcore._frontier.pile cimport drop_pile, make_room, replace
 from knapcore._frontier.points cimport (
-    Point, exact_point, greater_of, less, minus, moved, plus, tolerates
+    Point, exact_point, greater_of, less, minus, moved, plus, roughly, tolerates
 )
-from knapcore._kernel.context cimport RUNNING, spend
+from knapcore._kernel.context cimport RUNNING, pause_at, spend
 
 cdef enum:
     STEPS_PER_PAUSE = 1 << 14
@@ -18,6 +18,7 @@ cdef Merger new_merger(Context* context, bint wide) noexcept nogil:
     """It has no tolerance, and `top` is still to be set."""
     cdef Merger merger
     merger.context, merger.tolerance, merger.top = context, Tolerance(0, 0, 0), widen(0)
+    merger.spacing = merger.tolerance
     merger.merged = merger.heap = empty_list(wide).points
     return merger
 
@@ -62,32 +63,27 @@ cdef bint merge(
 ) noexcept nogil:
     """Merges runs of the source, which may be the target, into the target. False after a halt.
 
-    Only the end of the target is rewritten, from the point before the lightest new one.
+    Only a band of the target is rewritten: from the point before the lightest new one, to the first
+    past the merger's top that stays.
     """
-    cdef Index i, kept = target.points.size
+    cdef Index i, end, kept = target.points.size
     cdef Wide weight
     for i in range(run_count):
         weight = plus(point_at(source, runs[i].first).weight, runs[i].option.weight)
         kept = min(kept, max(0, point_within(target, weight)))
     merger.merged.size = 0
     if target.wide:
-        merge_runs(merger, target, kept, source, <WidePoint*>source.points.entries, runs, run_count)
+        end = merge_runs(
+            merger, target, kept, source, <WidePoint*>source.points.entries, runs, run_count
+        )
     else:
-        merge_runs(
+        end = merge_runs(
             merger, target, kept, source, <NarrowPoint*>source.points.entries, runs, run_count
         )
-    target.points.size, target.open_from = kept, min(target.open_from, kept)
+    target.open_from = min(target.open_from, kept)
     if merger.context.halt != RUNNING:
         return False
-    if not make_room(merger.context, &target.points, merger.merged.size):
-        return False
-    target.points.size += merger.merged.size
-    return copy_bytes(
-        merger.context,
-        <char*>target.points.entries + kept * target.points.entry_bytes,
-        merger.merged.entries,
-        merger.merged.size * target.points.entry_bytes,
-    )
+    return replace(merger.context, &target.points, kept, end, &merger.merged)
 
 
 cdef inline bint is_above(const Point* point, const Point* mark, bint by_bound) noexcept nogil:
@@ -139,7 +135,7 @@ cdef inline void read_option(Point* option, const Run* run) noexcept nogil:
         option[0] = narrow_point(&run.option)
 
 
-cdef void merge_runs(
+cdef Index merge_runs(
     Merger* merger,
     const PointList* target,
     Index kept,
@@ -148,8 +144,9 @@ cdef void merge_runs(
     const Run* runs,
     Index run_count,
 ) noexcept nogil:
+    """Returns the end of the target's points that `merger.merged` replaces."""
     cdef const Point* old = <const Point*>target.points.entries
-    cdef const Point* old_end = old + target.points.size
+    cdef const Point* old_end = old + point_within(target, merger.top) + 1
     cdef Index end = point_within(source, minus(merger.top, runs.option.weight)) + 1
     cdef Point option
     if run_count > 1:
@@ -157,6 +154,50 @@ cdef void merge_runs(
     else:
         read_option(&option, runs)
         merge_two(merger, old + kept, old_end, sources + runs.first, sources + end, &option)
+    end = rejoin(merger, old, old_end - old, target.points.size)
+    if merger.spacing.share > 0:
+        space_out(merger, <Point*>merger.merged.entries)
+    return end
+
+
+cdef inline Index rejoin(Merger* merger, const Point* old, Index at, Index end) noexcept nogil:
+    """Offers old points until one stays, since all after it then stay too. Returns the next."""
+    cdef Index size = merger.merged.size
+    cdef Point* first
+    if at == end or not make_room(merger.context, &merger.merged, 1):
+        return at
+    first = <Point*>merger.merged.entries
+    while at < end and merger.merged.size == size and not spend(merger.context, 1):
+        merger.merged.size = offer(&merger.tolerance, first, first + size, &old[at]) - first
+        at += 1
+    return at
+
+
+cdef void space_out(Merger* merger, Point* points) noexcept nogil:
+    """Leaves out each point that has close neighbours, and lies no higher than the line between.
+
+    So the corners of the hull stay. No bound takes note: this is for sketches only.
+    """
+    cdef Index i, size = min(2, merger.merged.size)
+    for i in range(size, merger.merged.size):
+        while size > 1 and is_spare(&merger.spacing, &points[size - 2], &points[i]):
+            size -= 1
+        points[size] = points[i]
+        size += 1
+        if pause_at(merger.context, i):
+            return
+    merger.merged.size = size
+
+
+cdef inline bint is_spare(
+    const Tolerance* spacing, const Point* before, const Point* after
+) noexcept nogil:
+    """Of the point that follows `before`."""
+    cdef const Point* point = before + 1
+    return tolerates(spacing, before.value, after.value) and (
+        roughly(minus(point.value, before.value)) * roughly(minus(after.weight, before.weight))
+        <= roughly(minus(after.value, before.value)) * roughly(minus(point.weight, before.weight))
+    )
 
 
 cdef inline Point* offer(

@@ -28,7 +28,6 @@ ctypedef struct Stage:
     Index end_option
     Index first_held  # the members that the base holds, which any option of a group puts back
     Index end_held
-    int64_t lowest_bit  # of the stage's choice in a tag: 0 for none, else the option's rank from 1
 
 
 ctypedef struct Menu:
@@ -54,7 +53,7 @@ cdef inline const Change* change_at(const Menu* menu, Index option) noexcept nog
 cdef inline bint begin_stage(
     Context* context, Menu* menu, Index first_held, Index end_held
 ) noexcept nogil:
-    cdef Stage stage = Stage(menu.options.size, menu.options.size, first_held, end_held, 0)
+    cdef Stage stage = Stage(menu.options.size, menu.options.size, first_held, end_held)
     return push(context, &menu.stages, &stage)
 
 

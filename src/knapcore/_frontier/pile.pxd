@@ -1,7 +1,7 @@
 """An array that grows at its end, within the memory limit."""
 
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 
 from knapcore._kernel.context cimport MEMORY_LIMIT, RUNNING, Context, need, spend
 from knapcore._kernel.memory cimport give_back, take_budgeted
@@ -47,11 +47,12 @@ cdef inline bint out_of_memory(Context* context) noexcept nogil:
 cdef inline bint copy_bytes(
     Context* context, void* to, const void* source, int64_t size
 ) noexcept nogil:
-    """False if the search halted, which may cut it short."""
-    cdef int64_t piece, done = 0
+    """The two may overlap. False if the search halted, which may cut it short."""
+    cdef int64_t at, piece, done = 0
     while done < size:
         piece = min(size - done, BYTES_PER_PAUSE)
-        memcpy(<char*>to + done, <const char*>source + done, piece)
+        at = done if <size_t>to < <size_t>source else size - done - piece
+        memmove(<char*>to + at, <const char*>source + at, piece)
         done += piece
         if spend(context, piece // BYTES_PER_WORK):
             return False
@@ -77,6 +78,24 @@ cdef inline bint make_room(Context* context, Pile* pile, Index more) noexcept no
     give_back(&context.memory, pile.entries)
     pile.entries, pile.room = larger, room
     return copied
+
+
+cdef inline bint replace(
+    Context* context, Pile* pile, Index first, Index end, const Pile* others
+) noexcept nogil:
+    """Puts the others in place of the entries from `first` to `end`. False if the search halted."""
+    cdef int64_t width = pile.entry_bytes
+    cdef Index later = pile.size - end, growth = others.size - (end - first)
+    cdef char* entries
+    if not make_room(context, pile, growth):
+        return False
+    entries = <char*>pile.entries
+    pile.size += growth
+    if growth and not copy_bytes(
+        context, entries + (end + growth) * width, entries + end * width, later * width
+    ):
+        return False
+    return copy_bytes(context, entries + first * width, others.entries, others.size * width)
 
 
 cdef inline bint push(Context* context, Pile* pile, const void* entry) noexcept nogil:

@@ -14,14 +14,7 @@ from knapcore._frontier.lists cimport (
     point_at,
     push_point,
 )
-from knapcore._frontier.menu cimport (
-    FROM_LEDGER,
-    Change,
-    Stage,
-    add_option,
-    begin_stage,
-    stage_at,
-)
+from knapcore._frontier.menu cimport FROM_LEDGER, Change, Stage, add_option, begin_stage
 from knapcore._frontier.pile cimport Pile, drop_pile, empty_pile, open_pile, push
 from knapcore._frontier.points cimport (
     WidePoint,
@@ -236,7 +229,6 @@ cdef bint add_lot(
         return False
     if not add_option(context, menu, origin_point(), item, lot):
         return False
-    stage_at(menu, stage).lowest_bit = bit
     run.option = exact_point(
         wide_times(limbs_at(stock.weights, item), lot),
         wide_times(limbs_at(stock.values, item), lot),

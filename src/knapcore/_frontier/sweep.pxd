@@ -13,9 +13,18 @@ cdef enum Swept:
     TOO_DENSE  # a table would be faster
 
 
+cdef bint sketch_list(
+    Context* context,
+    const Menu* menu,
+    Hull* hull,
+    Ledger* ledger,
+    const Tolerance* tolerance,
+    const Budgets* budgets,
+    PointList* points,
+) noexcept nogil
 cdef Swept sweep_list(
     Context* context,
-    Menu* menu,
+    const Menu* menu,
     Hull* hull,
     Ledger* ledger,
     const Tolerance* tolerance,

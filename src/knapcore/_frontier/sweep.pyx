@@ -1,6 +1,6 @@
 """Finds a frontier as a list of points, by adding one stage after another."""
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t
 
 from knapcore._frontier.hull cimport (
     Corner,
@@ -11,6 +11,8 @@ from knapcore._frontier.hull cimport (
     first_capacity,
     lower_shortfall,
     next_turn,
+    piece_end,
+    piece_start,
 )
 from knapcore._frontier.ledger cimport claim_bits, seal
 from knapcore._frontier.lists cimport (
@@ -29,6 +31,7 @@ from knapcore._frontier.lists cimport (
 from knapcore._frontier.menu cimport Stage, option_at, stage_at
 from knapcore._frontier.pile cimport Pile, drop_pile, empty_pile, push
 from knapcore._frontier.points cimport (
+    NARROW_BITS,
     WidePoint,
     greater_of,
     less,
@@ -54,22 +57,84 @@ from knapcore._kernel.types cimport (
 cdef enum:
     WORK_PER_OPTION = 16
 
+# A sketch gives up on an edge once the stages have gone on by a third of its place in their order.
+cdef double SKETCH_WINDOW = 0.75
+# With this shortfall, no option is tried in a zone.
+cdef int64_t ABANDONED = -(<int64_t>1 << NARROW_BITS)
+
 
 ctypedef struct Sweep:
     Merger merger
-    Menu* menu
+    const Menu* menu
     Hull* hull
     Ledger* ledger
     PointList* points
     Pile runs
+    bint is_sketch
+    const Tolerance* closing  # an edge is settled once all its points are within this of it
     Wide reach  # the weight of the heaviest choice among the stages so far
     int64_t survey_period
     int64_t unsurveyed  # options since the last survey
 
 
+cdef bint open_sweep(
+    Sweep* sweep,
+    Context* context,
+    const Menu* menu,
+    Hull* hull,
+    Ledger* ledger,
+    const Budgets* budgets,
+    PointList* points,
+) noexcept nogil:
+    sweep.merger = new_merger(context, points.wide)
+    sweep.menu, sweep.hull, sweep.ledger, sweep.points = menu, hull, ledger, points
+    sweep.runs, sweep.reach = empty_pile(sizeof(Run)), widen(0)
+    sweep.is_sketch, sweep.closing = False, &sweep.merger.tolerance
+    sweep.survey_period, sweep.unsurveyed = budgets.list_survey, 0
+    return push_point(context, points, origin_point())
+
+
+cdef bint close_sweep(Sweep* sweep) noexcept nogil:
+    drop_merger(&sweep.merger)
+    drop_pile(sweep.merger.context, &sweep.runs)
+    return seal(sweep.merger.context, sweep.ledger, sweep.points, 1)
+
+
+cdef bint sketch_list(
+    Context* context,
+    const Menu* menu,
+    Hull* hull,
+    Ledger* ledger,
+    const Tolerance* tolerance,
+    const Budgets* budgets,
+    PointList* points,
+) noexcept nogil:
+    """Fills an empty list with a few good solutions under each edge. False after a halt.
+
+    Its points bound nothing, so they can be left out freely. That makes it far cheaper than a
+    sweep, which it replaces wherever it comes within the gap of the hull.
+    """
+    cdef Sweep sweep
+    cdef Index turn = 0, zone = 0
+    cdef double least_corner
+    if not open_sweep(&sweep, context, menu, hull, ledger, budgets, points):
+        return False
+    sweep.is_sketch, sweep.closing, sweep.merger.spacing = True, tolerance, tolerance[0]
+    sweep.merger.spacing.share *= budgets.sketch_spacing
+    while turn < hull.stage_count and zone < hull.zone_count:
+        if not add_stage(&sweep, hull.order[turn].stage):
+            return False
+        turn = next_turn(context, hull, turn, sweep.runs.size > 0, sweep.reach)
+        least_corner = SKETCH_WINDOW * (turn - budgets.sketch_patience)
+        while zone < hull.zone_count and hull.zones[zone].last_corner < least_corner:
+            lower_shortfall(hull, zone, ABANDONED)
+            zone += 1
+    return close_sweep(&sweep)
+
+
 cdef Swept sweep_list(
     Context* context,
-    Menu* menu,
+    const Menu* menu,
     Hull* hull,
     Ledger* ledger,
     const Tolerance* tolerance,
@@ -82,13 +147,9 @@ cdef Swept sweep_list(
     cdef int64_t began = context.work
     cdef Swept outcome = FINISHED
     cdef Index turn = 0
-    sweep.merger = new_merger(context, points.wide)
-    sweep.merger.top, sweep.merger.tolerance = hull.top, tolerance[0]
-    sweep.menu, sweep.hull, sweep.ledger, sweep.points = menu, hull, ledger, points
-    sweep.runs, sweep.reach = empty_pile(sizeof(Run)), widen(0)
-    sweep.survey_period, sweep.unsurveyed = budgets.list_survey, 0
-    if not push_point(context, points, origin_point()):
+    if not open_sweep(&sweep, context, menu, hull, ledger, budgets, points):
         return HALTED
+    sweep.merger.tolerance = tolerance[0]
     set_bound(points, 0, menu.slack)
     while turn < hull.stage_count:
         if may_give_way and is_dense(&sweep, budgets, context.work - began):
@@ -99,10 +160,8 @@ cdef Swept sweep_list(
         )
         if not add_stage(&sweep, hull.order[turn].stage):
             return HALTED
-        turn = next_turn(context, hull, turn + 1, sweep.reach)
-    drop_merger(&sweep.merger)
-    drop_pile(context, &sweep.runs)
-    return outcome if seal(context, ledger, points, 1) else HALTED
+        turn = next_turn(context, hull, turn, sweep.runs.size > 0, sweep.reach)
+    return outcome if close_sweep(&sweep) else HALTED
 
 
 cdef bint is_dense(const Sweep* sweep, const Budgets* budgets, int64_t work) noexcept nogil:
@@ -120,21 +179,24 @@ cdef inline double part_allowed(const Hull* hull, Index stages) noexcept nogil:
     Once points have used all of it, no more of them can be dropped. So it is handed out by and by,
     and mostly to the stages whose first edges lie below the top, since later ones seldom gain.
     """
-    cdef double early = min(hull.zones[hull.zone_count], hull.stage_count)
+    cdef double early = min(hull.zones[hull.zone_count - 1].last_corner + 1, hull.stage_count)
     return stages / (stages + early) * (hull.stage_count + early) / hull.stage_count
 
 
 cdef bint add_stage(Sweep* sweep, Index number) noexcept nogil:
     cdef Context* context = sweep.merger.context
-    cdef Stage* stage = stage_at(sweep.menu, number)
+    cdef const Stage* stage = stage_at(sweep.menu, number)
     cdef Index i, options = stage.end_option - stage.first_option
     cdef Run* runs
     cdef Run run
+    cdef int bit
     sweep.reach = plus(sweep.reach, option_at(sweep.menu, stage.end_option - 1).weight)
-    sweep.runs.size = 0
+    sweep.runs.size, sweep.merger.top = 0, widen(0)
     for i in range(options):
         run.option = option_at(sweep.menu, stage.first_option + i)[0]
         run.option.tag = i + 1
+        if sweep.is_sketch:
+            run.option.bound = run.option.value
         run.first = first_gain_anywhere(sweep, &run.option)
         if run.first != NO_GAIN:
             push(context, &sweep.runs, &run)
@@ -142,40 +204,43 @@ cdef bint add_stage(Sweep* sweep, Index number) noexcept nogil:
             return False
     if sweep.runs.size == 0:
         return True
-    stage.lowest_bit = claim_bits(
-        context, sweep.ledger, number, highest_bit(options) + 1, sweep.points, 1
-    )
-    if stage.lowest_bit < 0:
+    bit = claim_bits(context, sweep.ledger, number, highest_bit(options) + 1, sweep.points, 1)
+    if bit < 0:
         return False
     runs = <Run*>sweep.runs.entries
     for i in range(sweep.runs.size):
-        runs[i].option.tag <<= <uint64_t>stage.lowest_bit
+        runs[i].option.tag <<= bit
     return merge(&sweep.merger, sweep.points, sweep.points, runs, sweep.runs.size)
 
 
 cdef Index first_gain_anywhere(Sweep* sweep, const WidePoint* option) noexcept nogil:
+    """Also lifts the merger's top to the end of the last stretch in which the option gains."""
     cdef Hull* hull = sweep.hull
-    cdef const Stretch* stretch
-    cdef Index i, first
+    cdef Index i, first = NO_GAIN, low = -1
     find_stretches(hull, option, sweep.reach)
+    cdef Index high = hull.stretch_count - 1
     sweep.unsurveyed += hull.stretch_count > 0
     if sweep.unsurveyed >= sweep.survey_period:
         sweep.unsurveyed = 0
         for i in range(hull.stretch_count):
             survey(sweep, &hull.stretches[i])
-    for i in range(hull.stretch_count):
-        stretch = &hull.stretches[i]
-        first = first_gain(
-            sweep.merger.context,
-            sweep.points,
-            sweep.points,
-            option,
-            stretch.lightest,
-            stretch.heaviest,
-        )
-        if first != NO_GAIN:
-            return first
-    return NO_GAIN
+    while first == NO_GAIN and low < high:
+        low += 1
+        first = first_gain_in(sweep, option, &hull.stretches[low])
+    if first == NO_GAIN:
+        return NO_GAIN
+    while high > low and first_gain_in(sweep, option, &hull.stretches[high]) == NO_GAIN:
+        high -= 1
+    sweep.merger.top = greater_of(sweep.merger.top, hull.stretches[high].heaviest)
+    return first
+
+
+cdef inline Index first_gain_in(
+    Sweep* sweep, const WidePoint* option, const Stretch* stretch
+) noexcept nogil:
+    return first_gain(
+        sweep.merger.context, sweep.points, sweep.points, option, stretch.lightest, stretch.heaviest
+    )
 
 
 cdef void survey(Sweep* sweep, const Stretch* stretch) noexcept nogil:
@@ -185,27 +250,31 @@ cdef void survey(Sweep* sweep, const Stretch* stretch) noexcept nogil:
     cdef int64_t shortfall
     for zone in range(stretch.first_zone, stretch.end_zone):
         shortfall = 0
-        for corner in range(hull.zones[zone], hull.zones[zone + 1]):
+        for corner in range(hull.zones[zone].first_corner, hull.zones[zone].last_corner + 1):
             if hull.corners[corner].run:
-                shortfall = max(shortfall, survey_edge(sweep, corner))
+                shortfall = max(shortfall, survey_edge(sweep, zone, corner))
         if sweep.merger.context.halt != RUNNING:
             return
         lower_shortfall(hull, zone, shortfall)
 
 
-cdef int64_t survey_edge(Sweep* sweep, Index corner) noexcept nogil:
+cdef int64_t survey_edge(Sweep* sweep, Index zone, Index corner) noexcept nogil:
     """The greatest distance from a point's bound up to the edge, at the end of the point's span."""
     cdef const Hull* hull = sweep.hull
     cdef const Corner* start = &hull.corners[corner]
-    cdef Wide last = lesser_of(hull.top, minus(first_capacity(hull, corner + 1), widen(1)))
-    cdef Index i, first = point_within(sweep.points, first_capacity(hull, corner))
+    cdef Wide lightest = first_capacity(hull, piece_start(hull, zone, corner))
+    cdef Wide beyond = first_capacity(hull, piece_end(hull, zone, corner))
+    cdef Wide last = lesser_of(hull.top, minus(beyond, widen(1)))
+    cdef Index i, first = point_within(sweep.points, lightest)
     cdef Index end = point_within(sweep.points, last) + 1
     cdef Wide most = widen(0)
     cdef int64_t run, rise
     if spend(sweep.merger.context, end - first):
         return 0
-    if sweep.merger.tolerance.share > 0:
-        close_edge(sweep, corner, first, end, last)
+    if sweep.closing.share > 0 and is_settled(sweep, corner, first, end, last):
+        if sweep.is_sketch:
+            return 0
+        bound_by_hull(sweep, corner, first, end, last)
     for i in range(first, end):
         run = coarse_weight(hull, span_end(sweep.points, i, end, last)) - start.weight
         rise = narrowed(wide_shift_right(point_at(sweep.points, i).bound, hull.value_shift))
@@ -219,20 +288,25 @@ cdef inline Wide span_end(const PointList* points, Index i, Index end, Wide last
     return minus(point_at(points, i + 1).weight, widen(1)) if i + 1 < end else last
 
 
-cdef void close_edge(Sweep* sweep, Index corner, Index first, Index end, Wide last) noexcept nogil:
-    """If all points under an edge are within the tolerance of it, it becomes their bound.
+cdef bint is_settled(Sweep* sweep, Index corner, Index first, Index end, Wide last) noexcept nogil:
+    cdef Wide bound
+    cdef Index i
+    for i in range(first, end):
+        bound = bound_by_edge(sweep.hull, corner, span_end(sweep.points, i, end, last))
+        if not tolerates(sweep.closing, point_at(sweep.points, i).value, bound):
+            return False
+        if pause_at(sweep.merger.context, i - first):
+            return False
+    return True
 
-    Then no later option gains there.
-    """
+
+cdef void bound_by_hull(
+    Sweep* sweep, Index corner, Index first, Index end, Wide last
+) noexcept nogil:
+    """Makes an edge the bound of the points under it, so that no later option gains there."""
     cdef PointList* points = sweep.points
     cdef Wide bound = widen(0)
     cdef Index i
-    for i in range(first, end):
-        bound = bound_by_edge(sweep.hull, corner, span_end(points, i, end, last))
-        if not tolerates(&sweep.merger.tolerance, point_at(points, i).value, bound):
-            return
-        if pause_at(sweep.merger.context, i - first):
-            return
     for i in range(first, points.points.size):
         if i < end:
             bound = bound_by_edge(sweep.hull, corner, span_end(points, i, end, last))

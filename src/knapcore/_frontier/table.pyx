@@ -4,7 +4,14 @@ from libc.stdint cimport INT32_MAX, uint64_t
 from libc.string cimport memmove
 
 from knapcore._frontier.hull cimport (
-    Corner, Stretch, bound_by_edge, find_stretches, lower_shortfall, next_turn
+    Corner,
+    Stretch,
+    bound_by_edge,
+    find_stretches,
+    lower_shortfall,
+    next_turn,
+    piece_end,
+    piece_start,
 )
 from knapcore._frontier.menu cimport Stage, option_at, stage_at
 from knapcore._frontier.pile cimport copy_bytes, empty_pile, make_room, out_of_memory, push
@@ -50,8 +57,9 @@ cdef bint sweep_table(
     Context* context, const Menu* menu, Hull* hull, const Budgets* budgets, Table* table
 ) noexcept nogil:
     """For an exact menu in narrow numbers. False after a halt."""
-    cdef Index turn = 0, size = (narrowed(hull.top) // WORD_CELLS + 1) * WORD_CELLS
-    cdef Value most = narrowed(bound_by_edge(hull, hull.zones[hull.zone_count] - 1, widen(size)))
+    cdef Index rows, turn = 0, size = (narrowed(hull.top) // WORD_CELLS + 1) * WORD_CELLS
+    cdef Index last_corner = hull.zones[hull.zone_count - 1].last_corner
+    cdef Value most = narrowed(bound_by_edge(hull, last_corner, widen(size)))
     cdef int cell_bytes = sizeof(int32_t) if most <= INT32_MAX else sizeof(int64_t)
     cdef Filler filler = Filler(
         context, menu, hull, budgets, table, find_raise(HAS_AVX2, cell_bytes), size, NULL, 0, 0, 0
@@ -62,9 +70,10 @@ cdef bint sweep_table(
     if table.cells == NULL or not extend(&filler):
         return False
     while turn < hull.stage_count:
+        rows = table.rows.size
         if not add_stage(&filler, hull.order[turn].stage):
             return False
-        turn = next_turn(context, hull, turn + 1, widen(filler.reach))
+        turn = next_turn(context, hull, turn, table.rows.size > rows, widen(filler.reach))
     give_back(&context.memory, filler.earlier)
     return context.halt == RUNNING
 
@@ -215,29 +224,32 @@ cdef bint keep_row(Filler* filler, Raised row, uint64_t* gains) noexcept nogil:
 cdef void survey(Filler* filler, const Stretch* stretch) noexcept nogil:
     """Measures the shortfalls of a stretch anew, as far as its cells are written."""
     cdef Hull* hull = filler.hull
-    cdef Index zone, corner, end
+    cdef Index zone, corner, first, end
     cdef int64_t shortfall
     for zone in range(stretch.first_zone, stretch.end_zone):
         shortfall = 0
-        for corner in range(hull.zones[zone], hull.zones[zone + 1]):
-            end = min(hull.corners[corner + 1].weight, narrowed(hull.top) + 1)
+        for corner in range(hull.zones[zone].first_corner, hull.zones[zone].last_corner + 1):
+            first = piece_start(hull, zone, corner)
+            end = min(piece_end(hull, zone, corner), narrowed(hull.top) + 1)
             if end > filler.table.filled:
                 return
             if hull.corners[corner].run:
-                shortfall = max(shortfall, survey_edge(filler, &hull.corners[corner], end))
+                shortfall = max(shortfall, survey_edge(filler, &hull.corners[corner], first, end))
         if filler.context.halt != RUNNING:
             return
         lower_shortfall(hull, zone, shortfall)
 
 
-cdef int64_t survey_edge(Filler* filler, const Corner* corner, Index end) noexcept nogil:
+cdef int64_t survey_edge(
+    Filler* filler, const Corner* corner, Index first, Index end
+) noexcept nogil:
     """Follows the edge in fixed point, with as many places as fit, and its slope rounded up."""
     cdef int places = max(0, NARROW_BITS - 1 - highest_bit((corner.height + corner.rise) | 1))
     cdef int64_t slope = wide_quotient(
         wide_add(power_times(corner.rise, places), widen(corner.run - 1)), corner.run
     )
     cdef int64_t height, most = 0
-    cdef Index size, first = corner.weight
+    cdef Index size
     cdef const void* cells = filler.table.cells
     while first < end:
         size = min(end - first, ITEMS_PER_PAUSE)

@@ -5,6 +5,7 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
+from knapcore._frontier.columns cimport CELL, CORNER, HANDLE_KINDS
 from knapcore._frontier.hull cimport Edge
 from knapcore._frontier.ledger cimport Epoch, choices_of, node_of
 from knapcore._frontier.menu cimport FROM_LEDGER, Change, Stage
@@ -55,12 +56,12 @@ cdef class Trail:
         cdef cnp.ndarray array = new_array(self.n)
         cdef Count* counts = integers(array)
         memcpy(counts, self.base, sizeof(Count) * self.n)
-        if handle < 0:
-            self.take_corner(-1 - handle, counts)
-        elif self.rows != NULL:
-            self.take_cell(handle, counts)
+        if handle % HANDLE_KINDS == CORNER:
+            self.take_corner(handle // HANDLE_KINDS, counts)
+        elif handle % HANDLE_KINDS == CELL:
+            self.take_cell(handle // HANDLE_KINDS, counts)
         else:
-            self.take_node(handle, counts)
+            self.take_node(handle // HANDLE_KINDS, counts)
         return array
 
     cdef inline void take_option(self, Index option, Count* counts) noexcept:
@@ -96,16 +97,18 @@ cdef class Trail:
         cdef const Epoch* epoch = self.epochs + self.epoch_count - 1
         cdef const Stage* stage
         cdef uint64_t choices, mask
+        cdef int bit
         while node:
             epoch = epoch_of(self.epochs, epoch, node)
             choices = choices_of(self.nodes[node])
             while choices:
-                stage = &self.stages[epoch.stage_at[lowest_bit(choices)]]
+                bit = lowest_bit(choices)
+                while bit and epoch.stage_at[bit - 1] == epoch.stage_at[bit]:
+                    bit -= 1
+                stage = &self.stages[epoch.stage_at[bit]]
                 mask = (<uint64_t>2 << highest_bit(stage.end_option - stage.first_option)) - 1
-                self.take_option(
-                    stage.first_option + <Index>(choices >> stage.lowest_bit & mask) - 1, counts
-                )
-                choices &= ~(mask << stage.lowest_bit)
+                self.take_option(stage.first_option + <Index>(choices >> bit & mask) - 1, counts)
+                choices &= ~(mask << bit)
             node = node_of(self.nodes[node])
 
 
