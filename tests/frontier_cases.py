@@ -20,7 +20,12 @@ from knapcore._types.rules import Rules
 BUDGETS = {
     "usual": {},
     "list": {"cells_per_point": 0, "zone_width": 1, "list_survey": 1, "sketch_spacing": 0},
-    "a rough sketch": {"zone_width": 1, "list_survey": 1, "sketch_spacing": 2, "sketch_patience": 0},
+    "a rough sketch": {
+        "zone_width": 1,
+        "list_survey": 1,
+        "sketch_spacing": 2,
+        "sketch_patience": 0,
+    },
     "table": {
         "cells_per_point": 2**40,
         "cells_per_work": 2**17,

@@ -49,10 +49,11 @@ def plain_table(values, weights, group_size=1):
     return table
 
 
-def attempt(values, weights, gap=0.0, **budgets):
-    form = frontier_form(ruled_model(values, weights, None, 1, Rules()))
+def attempt(values, weights, gap=0.0, capacity=None, **budgets):
+    form = frontier_form(ruled_model(values, weights, capacity, 1, Rules()))
     search = Search(math.inf, 2**30, 0, 0, None, None)
-    return form.problem.attempt(form.room, gap, search, {"seconds": 0, "bytes": 0}, True, **budgets)
+    upkeep = {"seconds": 0, "bytes": 0}
+    return form.problem.attempt(form.room, gap, gap, search, upkeep, True, **budgets)
 
 
 def assert_within_its_gap(frontier, values, weights):
@@ -123,6 +124,27 @@ def test_a_gap_leaves_most_items_to_the_hull():
     frontier = knapcore.frontier(values, weights, gap=0.01)
     assert len(frontier.weights) < 2000 and frontier.weights[-1] == weights.sum()
     assert frontier.status == "feasible" and 0.009 < frontier.gap <= 0.01
+    assert_within_its_gap(frontier, values, weights)
+
+
+@pytest.mark.parametrize("kind", ["uncorrelated", "subset sum"])
+def test_a_sketch_spares_most_of_the_search(kind):
+    problem = items(kind, 1000, 10**9)
+    sketched, searched = attempt(*problem, 0.002), attempt(*problem, 0.002, sketch_spacing=0)
+    assert sketched.gap <= 0.002 and sketched.work < searched.work * 0.7
+
+
+def test_the_equals_of_an_item_that_gained_nothing_are_passed_over():
+    values, weights = items("inverse", 40, 1000)
+    few, many = (attempt(values.repeat(n), weights.repeat(n), capacity=20_000) for n in (50, 100))
+    assert many.work < few.work * 1.3
+
+
+def test_a_coarse_frontier_keeps_its_detail_at_large_capacities():
+    values, weights = items("inverse", 3000, 10**9)
+    frontier = knapcore.frontier(values, weights, memory_limit=1e6)
+    assert frontier.status == "memory_limit" and frontier.gap > 0.005
+    assert frontier.at(weights.sum() // 2).gap < 0.002
     assert_within_its_gap(frontier, values, weights)
 
 

@@ -11,7 +11,7 @@ ctypedef struct Budgets:
     int64_t table_survey  # and a table's
     int64_t words_per_row  # a table is updated in pieces of so many words of 64 cells
     double first_part  # of the tolerance, which even the first stage may use up
-    double sketch_spacing  # of the tolerance, which the values of a sketch may lie apart; 0 for none
+    double sketch_spacing  # of the tolerance, by which a sketch's values lie apart; 0 for none
     int64_t sketch_patience  # the later stages that every edge of a sketch may draw on
 
 

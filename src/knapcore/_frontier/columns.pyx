@@ -22,6 +22,8 @@ from knapcore._kernel.types cimport Value, Wide, widen
 
 # Gaps are worked out in floating point. This covers the rounding, many times over.
 cdef double MARGIN = 1e-12
+# No gap passes 1 between numbers of one sign, nor this at all.
+cdef double GREATEST_GAP = 2
 
 
 cdef inline Wide corner_bound(const Hull* hull, Index corner, Wide top) noexcept nogil:
@@ -40,6 +42,8 @@ cdef Index first_close_corner(
     """The corner from which on the corners themselves are within the gap of the hull."""
     cdef Index corner = hull.corner_count
     cdef Wide value, bound
+    if gap >= GREATEST_GAP:
+        return 0
     while corner and less(hull.top, hull.corners[corner - 1].true_weight):
         corner -= 1
     if gap == 0 and (hull.weight_shift or hull.value_shift):
@@ -178,8 +182,7 @@ cdef double widest_gap(Wide value, Wide bound) noexcept nogil:
         return 0
     if roughly(value) < 0 < roughly(bound):
         size = -roughly(value)
-    # No gap passes 1 between numbers of one sign, nor 2 at all.
     return min(
-        2.0 if roughly(value) < 0 < roughly(bound) else 1.0,
+        GREATEST_GAP if roughly(value) < 0 < roughly(bound) else 1.0,
         roughly(minus(bound, value)) / size * (1 + MARGIN),
     )

@@ -36,6 +36,7 @@ class FrontierProblem:
         self,
         room: int,
         gap: float,
+        thinning: float,
         search: Search,
         upkeep: dict[str, float],
         may_use_table: bool,

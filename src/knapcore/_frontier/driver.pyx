@@ -132,12 +132,16 @@ cdef class FrontierProblem:
         self,
         room,
         double gap,
+        double thinning,
         Search search not None,
         Upkeep upkeep,
         bint may_use_table,
         **changes,
     ):
-        """Trace up to `room` above the base. `changes` go by the names in `Budgets`."""
+        """Trace up to `room` above the base. `changes` go by the names in `Budgets`.
+
+        The points found are then thinned within the gap `thinning`, which is 0 only if `gap` is.
+        """
         cdef Stock stock = self.stock
         cdef Attempt attempt = Attempt()
         cdef Workshop shop
@@ -151,7 +155,7 @@ cdef class FrontierProblem:
             context.must_finish = False
             trace(context, &stock, gap, may_use_table, &shop)
         if context.halt == RUNNING:
-            self.write_points(context, &shop, gap, upkeep, attempt)
+            self.write_points(context, &shop, thinning, upkeep, attempt)
         if context.halt == RUNNING:
             attempt.trail = self.trail_of(context, &shop)
         attempt.halt, attempt.work, attempt.used_table = context.halt, context.work, shop.has_table

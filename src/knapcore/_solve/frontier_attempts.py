@@ -18,6 +18,10 @@ _WIDEST_GAP = 0.5
 # the last by this factor, down to the finest.
 _REFINEMENT = 4
 _FINEST_GAP = 1e-12
+# The first of them has no search at all, since no gap passes this: it is the hull's corners.
+_ANY_GAP = 2.0
+# A coarse frontier is as a rule far better than its gap at large capacities, and keeps this detail.
+_DETAIL = 1e-3
 # Most frontiers are easy, so the asked one has the first turn, up to this part of the time. Then
 # come the coarse ones, and after the second part the asked one again.
 _FIRST_TURN, _COARSE_TURN = 0.125, 0.4
@@ -51,7 +55,7 @@ class Tracer:
             "seconds": sum(seconds for seconds, _ in costs),
             "bytes": sum(size for _, size in costs),
         }
-        self.best = form.problem.first_point()
+        self.best = self._first_point = form.problem.first_point()
 
     def trace(self) -> Status:
         """Leave the finest frontier in `best`, and say why it is no finer."""
@@ -78,6 +82,8 @@ class Tracer:
             self._gap = self._gap / _REFINEMENT if self._gap > _FINEST_GAP else 0.0
 
     def _refine(self, turn: float, most_work: float) -> None:
+        if self.best is self._first_point:
+            self._attempt(_ANY_GAP, turn)
         while self._coarse_gap > max(self._gap, _FINEST_GAP) and not self._is_done():
             attempt = self._attempt(self._coarse_gap, turn)
             if attempt.halt or attempt.work > most_work:
@@ -86,11 +92,18 @@ class Tracer:
 
     def _attempt(self, gap: float, turn: float) -> Attempt:
         """It may run until the part `turn` of the time limit is over."""
-        began, seconds, memory, _ = self._allowance
+        began, seconds, memory, asked_gap = self._allowance
+        thinning = min(gap, max(asked_gap, _DETAIL))
         left = max(0.0, seconds * turn - (time.perf_counter() - began))
         search = Search(left, max(0, memory - _bytes_of(self.best)), 0.0, 0.0, None, None)
         attempt = self._form.problem.attempt(
-            self._form.room, gap, search, self._upkeep, self._may_use_table, **self._budgets
+            self._form.room,
+            gap,
+            thinning,
+            search,
+            self._upkeep,
+            self._may_use_table,
+            **self._budgets,
         )
         if attempt.halt == _MEMORY_LIMIT and attempt.used_table and gap > 0:
             self._may_use_table = False  # A list within a gap may well be smaller.
