@@ -21,7 +21,7 @@ from knapcore._groups.slope cimport ALL_FIT, BINDS, HALTED, Base, Relaxed
 from knapcore._kernel.context cimport RUNNING, need, pause_at
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport Keyed, select, sort
-from knapcore._kernel.types cimport Value, highest_bit
+from knapcore._kernel.types cimport Index, Value, highest_bit
 
 cdef enum:
     SAMPLED_MENUS = 64  # the cheapest candidates, whose cheapest changes suggest the stride
