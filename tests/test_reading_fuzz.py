@@ -83,6 +83,7 @@ def test_the_compiled_parser_of_affixes_agrees_with_the_general_one():
     rng, taken = random.Random(4), Counter()
     before = ["", "", "$", "-€", "€ -", "kr.", "(", "$(", "EUR ", "+", "\u2212", "B", "０", "."]
     after = ["", "", " kg", "g", ")", "\u00a0€", " m3", "e2", "e0", ".", " ", "m", "%", "２"]
+    after += ["-", ",-", ".- CHF", "- €"]
     for _ in range(3000 * EFFORT):
         mark = rng.choice([",", ".", " ", "'", "\u00a0", "\u202f", "’"])
         runs = ["".join(rng.choices("0123", k=rng.choice([1, 2, 3, 3, 3, 4]))) for _ in range(7)]
@@ -103,6 +104,26 @@ def test_the_compiled_parser_of_affixes_agrees_with_the_general_one():
         arrays = bare_numbers(cells.data, cells.spans)
         taken[expected.mark] += affixed_numbers(cells.data, cells.spans, *arrays)[0].any()
     assert set(+taken) == set(Mark) - {Mark.DECLINED}
+
+
+@pytest.mark.parametrize("affixed_share", [0.1, 0.9])
+def test_a_long_column_reads_alike_whichever_parser_goes_first(affixed_share):
+    rng = random.Random(5)
+    bare = ["12", "-3.50", "1e3", "2.5E-2", ".5", "1.250", "0", "9" * 25]
+    affixed = ["$12", "-$3.50", "($4)", "$1,250.75", "1 000", "7-", "$1e3", "$" + "9" * 25]
+    texts = [rng.choice(affixed if rng.random() < affixed_share else bare) for _ in range(300)]
+    cells = Cells("", *joined([text.encode() for text in texts]), np.ones(300, np.int32))
+    column = ParsedColumn(cells)
+    dollars = column.rows_in(*column.units)
+    found = zip(map(Decimal, map(str, column.finite())), column.marks, dollars, strict=True)
+    assert list(found) == [(*parse_number(text)[:2], "$" in text) for text in texts]
+
+
+def test_utf8_is_checked_across_the_pieces_of_a_long_text():
+    table = "name,value,weight\n" + "€€€€€€€,1,1\n" * 5000
+    assert set(read(io.BytesIO(table.encode()), capacity=1).names) == {"€" * 7}
+    with pytest.raises(ValueError, match="line 5002 is not text"):
+        read(io.BytesIO(table.encode("utf-8-sig") + "€".encode()[:2]), capacity=1)
 
 
 def test_a_decimal_becomes_a_float_only_if_that_prints_as_it():

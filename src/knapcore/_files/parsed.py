@@ -19,6 +19,7 @@ from knapcore._types.units import Unit
 Numbers = NDArray[Any] | list[int | float | Decimal | Fraction]
 
 _BATCH = 1 << 16  # cells held as text at a time
+_PROBES = 64  # cells that tell how a column is written
 _MANTISSA_LIMIT = 10**18  # and the next, as `faithful_floats` needs them
 _MOST_PLACES = 22
 _DIGIT_OUTSIDE_A_UNIT = re.compile(r"(?<![mt])\d", re.IGNORECASE)  # m2 and ft3 are units
@@ -29,15 +30,32 @@ class ParsedColumn:
 
     def __init__(self, cells: Cells) -> None:
         self.cells = cells
-        self._mantissas, self._places, self.marks = bare_numbers(cells.data, cells.spans)
+        self._mantissas = np.zeros(len(cells), np.int64)
+        self._places = np.zeros(len(cells), np.int8)
+        self.marks = np.full(len(cells), int(Mark.DECLINED), np.uint8)
         self._long: dict[int, Decimal | Fraction] = {}  # what the arrays cannot hold, by row
         self._codes: dict[Unit | None, int] = {None: 0}
         self._code_of_row = np.zeros(len(cells), np.uint16)
-        if self.first(Mark.DECLINED) is not None:
-            self._parse_affixed()
-            declined = np.flatnonzero(self.marks == Mark.DECLINED)
-            for first in range(0, len(declined), _BATCH):
-                self._parse_declined(declined[first : first + _BATCH])
+        parsers = [self._parse_bare, self._parse_affixed]
+        if _is_mostly_affixed(cells):
+            parsers.reverse()
+        for parse in (*parsers, self._parse_rest):
+            if self.first(Mark.DECLINED) is not None:
+                parse()
+
+    def _parse_bare(self) -> None:
+        data, spans = self.cells.data, self.cells.spans
+        if (declined := self.marks == int(Mark.DECLINED)).all():
+            self._mantissas, self._places, self.marks = bare_numbers(data, spans)
+        else:
+            rows = np.flatnonzero(declined)
+            found = bare_numbers(data, spans[rows])
+            self._mantissas[rows], self._places[rows], self.marks[rows] = found
+
+    def _parse_rest(self) -> None:
+        declined = np.flatnonzero(self.marks == int(Mark.DECLINED))
+        for first in range(0, len(declined), _BATCH):
+            self._parse_declined(declined[first : first + _BATCH])
 
     def _parse_affixed(self) -> None:
         data, spans = self.cells.data, self.cells.spans
@@ -156,6 +174,15 @@ class ParsedColumn:
         if row in self._long:
             return self._long[row]
         return Decimal(f"{self._mantissas[row]}e-{self._places[row]}")
+
+
+def _is_mostly_affixed(cells: Cells) -> bool:
+    """This only decides which parser goes first, and so saves a pass over the column."""
+    if len(cells) < _PROBES:
+        return False
+    probes = np.ascontiguousarray(cells.spans[:: len(cells) // _PROBES])
+    _, _, marks = bare_numbers(cells.data, probes)
+    return 2 * int(np.count_nonzero(marks == Mark.DECLINED)) > len(probes)
 
 
 def _meaning(before: bytes, after: bytes) -> tuple[int, Unit | None]:
