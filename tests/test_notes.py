@@ -46,6 +46,8 @@ def ask(tmp_path, monkeypatch, capsys):
         (INVOICES.replace("Amount", "Price"), "subset-sum --target 120", None, [115, 120]),
         ("Qty,Amount\n3,30\n", "subset-sum --target 99", 90, [30]),
         ("qty,each,value,weight\n3,2,6,1\n", "solve --capacity 9", None, [6, 18]),
+        ("no,value,weight,copies\n1,5,2,2\n2,7,4,2\n3,8,6,2\n", "solve --capacity 4", 10, [7]),
+        ("qty,x,value,weight\n" + "3,2,6,1\n2,1,2,1\n" * 2, "solve --capacity 9", None, [16, 42]),
         (MARKS, "solve --capacity 150", 760, [1320]),
         (MARKS.replace("Votes", "Votes (it's new)"), "solve --capacity 150", 760, None),
         (MARKS, "solve --capacity 150 --decimal .", None, [1320]),

@@ -18,6 +18,7 @@ _TOTAL = re.compile(r"\b(?:(?:sub)?total|extended|sum)\b")
 _FOR_ONE = re.compile(r"\b(?:unit|each|per|price|rate)\b")
 _FOR_ALL = re.compile(r"\b(?:amount|value|net|gross)\b")
 _MATCHES_FOR_A_MISS = 2  # Some rows have a discount.
+_CONVINCING_MATCHES = 4  # where no header speaks of a total or a unit price
 _PRODUCT_TOLERANCE = 0.005  # relative, for a unit price that is shown rounded
 
 
@@ -74,17 +75,22 @@ def check_line_totals(
         f"or that many times with the option copies={layout.handle(quantity)!r}"
     )
     says_copies = bare(layout.headers[quantity]) == "copies"
+    prices = [other for other in unread if _FOR_ONE.search(bare(layout.headers[other]))]
+    sums_only = "value" not in layout.positions
     for at in (at for part, at in layout.positions.items() if is_needed(part)):
         header, amount = bare(layout.headers[at]), excerpt(layout.headers[at])
-        if any(_is_product(sample, at, quantity, other) for other in unread):
-            raise ValueError(f"column {amount} is {name} times another column: {remedy}")
-        if says_copies or (_FOR_ONE.search(header) and not _TOTAL.search(header)):
+        is_total = bool(_TOTAL.search(header))
+        like_total = is_total or header == "amount"
+        factors = {other: _multipliers(sample, at, quantity, other) for other in unread}
+        for other, counts in factors.items():
+            if counts and (like_total or other in prices or _is_no_chance(counts)):
+                raise ValueError(f"column {amount} is {name} times another column: {remedy}")
+        is_for_one = says_copies or (_FOR_ONE.search(header) and not is_total)
+        if is_for_one and not any(factors.values()):
             continue
-        beside_price = any(_FOR_ONE.search(bare(layout.headers[other])) for other in unread)
-        sums_only = "value" not in layout.positions
-        if sums_only and (_TOTAL.search(header) or (header == "amount" and beside_price)):
+        if sums_only and (is_total or (like_total and prices)):
             raise ValueError(f"column {amount} seems to include {name} already: {remedy}")
-        if _TOTAL.search(header) or header == "amount" or (sums_only and _FOR_ALL.search(header)):
+        if like_total or any(factors.values()) or (sums_only and _FOR_ALL.search(header)):
             notes.append(
                 f"a row may be taken as often as {name} says; "
                 f"if {amount} is for all of those, use the option copies=1"
@@ -93,8 +99,8 @@ def check_line_totals(
             notes.append(f"a row may be taken as often as {name} says, unless the option copies=1")
 
 
-def _is_product(sample: list[list[str]], total: int, quantity: int, price: int) -> bool:
-    """Whether total = quantity × price in most rows, of which one has several units."""
+def _multipliers(sample: list[list[str]], total: int, quantity: int, price: int) -> list[Decimal]:
+    """The quantities above 1 for which total = quantity × price, if that holds in most rows."""
     misses, quantities = 0, []
     for row in sample:
         totals, counts, prices = (_readings(row, at) for at in (total, quantity, price))
@@ -105,8 +111,13 @@ def _is_product(sample: list[list[str]], total: int, quantity: int, price: int) 
                 quantities.append(counts[0])
             else:
                 misses += 1
-    several = sum(count > 1 for count in quantities)
-    return several > _MATCHES_FOR_A_MISS * misses
+    several = [count for count in quantities if count > 1]
+    return several if len(several) > _MATCHES_FOR_A_MISS * misses else []
+
+
+def _is_no_chance(multipliers: list[Decimal]) -> bool:
+    """In a small table, weights of 2, 4 and 6 may well be two copies times the row's number."""
+    return len(multipliers) >= _CONVINCING_MATCHES and len(set(multipliers)) > 1
 
 
 def _readings(row: list[str], at: int) -> list[Decimal]:
