@@ -72,6 +72,13 @@ def test_a_heuristic_claims_no_tolerance_for_exact_values(call):
     assert result.value <= 2 * 10**12 + 3 <= result.bound
 
 
+@pytest.mark.parametrize("call", [knapcore.greedy, knapcore.improve])
+def test_a_heuristic_that_claims_a_proof_warns_of_noise_too(call):
+    with pytest.warns(knapcore.RoundingWarning, match="of value 2, misses the capacity"):
+        result = call([1, 1], [0.1, 0.7], 0.1 + 0.7)
+    assert (result.value, result.optimal) == (1, True)
+
+
 def test_layers_as_shares_of_their_total_are_proved():
     sizes = np.array(([4096] * 4 + [11008] * 2 + [4096, 32]) * 80)
     values = ([2.0 * 4096**3] * 4 + [2.0 * 4096**2 * 11008] * 3 + [4.0 * 4096**3]) * 80

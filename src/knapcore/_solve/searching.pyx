@@ -34,7 +34,20 @@ cdef Found search_model(Method method, Model model, start, Limits limits):
     if found.halt != RUNNING and method == EXACT_METHOD and found.value < model.fixed_value:
         _offer_nothing(found)
     found.tolerant |= found.values_rounded  # Whatever ended the try at an exact proof.
+    if method != EXACT_METHOD and model.noisy and found.is_proved():
+        _try_leeway(found, method)
     return found
+
+
+cdef int _try_leeway(Found found, Method method) except -1:
+    """A heuristic that happens to prove its answer owes the same warning as the exact method."""
+    cdef Form roomy = _roomy_form(found.model)
+    if roomy is not None:
+        near = new_found(roomy.model, found.limits)
+        search_until_it_fits(near, method, roomy, None)
+        if noise.is_gain(found.bound, near.value):
+            _warn_of_near_miss(found, near.counts, near.value)
+    return 0
 
 
 cdef bint _is_filled_by_nothing(Model model) except -1:
