@@ -101,9 +101,7 @@ def test_a_sample_fills_two_rows_exactly_where_nothing_loses():
 
 def test_rounding_gives_a_good_solution_before_any_search():
     case = dense_case(0, 60, 30)
-    _, (_, (value, bound)) = reports(
-        case, 2, first_core=0, tree=0, meetings=0, sampling=0
-    )
+    _, (_, (value, bound)) = reports(case, 2, first_core=0, tree=0, meetings=0, sampling=0)
     assert value > 0.9 * bound
 
 

@@ -10,8 +10,11 @@ from knapcore._kernel.vector cimport survey
 
 cnp.import_array()
 
+cdef enum:
+    NARROW_BITS = 31  # the vector passes multiply numbers of so many bits, and add up the products
+
 cdef Index ITEMS_WORTH_RELEASING_THE_GIL = 1 << 15
-# Longer ones are left to `_numbers`, which answers Ctrl-C while it reads them.
+# Longer ones are left to `_model`, which answers Ctrl-C while it reads them.
 cdef Index LONGEST_LIST = 1 << 16
 
 
@@ -80,10 +83,11 @@ cdef bint check_form(Knapsack* knapsack) noexcept nogil:
         return False
     if copies == 1 and n >= MOST_LANES:
         knapsack.copies_mask = 0  # they are all 1, so later passes need not read them
-    knapsack.narrow = (
-        (value | weight | copies) >> 31 == 0
-        and capped_product((value | weight) * copies, n) >> 62 == 0
-    )
+    knapsack.narrow = (value | weight | copies) >> NARROW_BITS == 0
+    if knapsack.narrow:
+        if weight * copies <= knapsack.capacity and totals_are_narrow((value | weight) * copies, n):
+            return True
+        return check_products(knapsack)
     if fits(value, copies, INT64_MAX) and fits(weight, copies, knapsack.capacity):
         return True
     for i in range(n):
@@ -93,6 +97,25 @@ cdef bint check_form(Knapsack* knapsack) noexcept nogil:
         if not fits(knapsack.weights[i], copies, knapsack.capacity):
             return False
     return True
+
+
+cdef inline bint totals_are_narrow(int64_t largest, Index n) noexcept nogil:
+    return capped_product(largest, n) >> 2 * NARROW_BITS == 0
+
+
+cdef bint check_products(Knapsack* knapsack) noexcept nogil:
+    """The same item by item, for narrow numbers: the most copies are often the lightest item's."""
+    cdef const int64_t* values = knapsack.values
+    cdef const int64_t* weights = knapsack.weights
+    cdef const Count* copies = knapsack.copies
+    cdef int64_t weight, capacity = knapsack.capacity, rooms = 0, products = 0
+    cdef Index i, mask = knapsack.copies_mask
+    for i in range(knapsack.n):
+        weight = weights[i] * copies[i & mask]
+        rooms |= capacity - weight
+        products |= weight | values[i] * copies[i & mask]
+    knapsack.narrow = totals_are_narrow(products, knapsack.n)
+    return rooms >= 0
 
 
 cdef object new_counts(Index n):

@@ -1,3 +1,5 @@
+from libc.stdint cimport uint64_t
+
 from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Count, Index, Item, Knapsack, Totals, Value, Weight, Wide
 
@@ -13,7 +15,14 @@ ctypedef struct Relaxation:
 
 # Some items, and the totals of all that rank above them.
 ctypedef struct Band:
-    Item* items  # NULL where they were too many to gather
+    Item* items
+    Index n
+    Totals above
+
+
+# The same before the items are copied: a bit for each item of the knapsack.
+ctypedef struct MarkedBand:
+    uint64_t* bits
     Index n
     Totals above
 
@@ -24,13 +33,8 @@ cdef bint relax(
 cdef bint gather_by_cost(
     Context* context, const Knapsack* knapsack, const Item* break_item, Wide most, Band* band
 ) noexcept nogil
-cdef bint gather_if_few(
-    Context* context,
-    const Knapsack* knapsack,
-    const Item* break_item,
-    Wide most,
-    Index most_items,
-    Band* band,
+cdef bint mark_by_cost(
+    Context* context, const Knapsack* knapsack, const Item* break_item, Wide most, MarkedBand* band
 ) noexcept nogil
 cdef bint write_break_solution(
     Context* context, const Knapsack* knapsack, const Relaxation* relaxation, Count* counts

@@ -5,7 +5,7 @@ weighted quickselect finds the break item in the band within it.
 """
 
 from libc.math cimport sqrt
-from libc.stdint cimport INT64_MAX, uint64_t
+from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.context cimport interrupted, interrupted_at, may_quit, need, spend
 from knapcore._kernel.memory cimport give_back
@@ -27,9 +27,15 @@ from knapcore._kernel.types cimport (
 from knapcore._kernel.vector cimport fill, split
 
 cdef enum:
-    FEWEST_TO_SAMPLE = 256
-    FENCES = 64
+    FEWEST_TO_SAMPLE = 256  # so few items are partitioned sooner than they are bracketed
+    FENCES = 64  # more than a quickselect passes, unless its pivots are very unlucky
     CACHED_ITEMS = 1 << 16
+
+# Half the bracket's width, in standard errors. A miss costs a pass, dear only out of the cache.
+cdef double MARGIN_IN_CACHE = 1.6
+cdef double MARGIN_BEYOND_CACHE = 2.5
+cdef double WIDENING = 2.5  # of the bracket after a miss
+cdef double LARGEST_WEIGHT = 9e18  # that surely converts to int64
 
 
 # Ranks that a quickselect has passed: every entry on one side of a fence precedes all on the other.
@@ -69,24 +75,23 @@ cdef bint gather_by_cost(
     Context* context, const Knapsack* knapsack, const Item* break_item, Wide most, Band* band
 ) noexcept nogil:
     """Gathers, in input order, the items whose `cross` with the break item is within ±`most`."""
-    return gather_if_few(context, knapsack, break_item, most, knapsack.n, band)
+    cdef MarkedBand marked
+    if not mark_by_cost(context, knapsack, break_item, most, &marked):
+        return False
+    return gather(context, knapsack, &marked, band)
 
 
-cdef bint gather_if_few(
-    Context* context,
-    const Knapsack* knapsack,
-    const Item* break_item,
-    Wide most,
-    Index most_items,
-    Band* band,
+cdef bint mark_by_cost(
+    Context* context, const Knapsack* knapsack, const Item* break_item, Wide most, MarkedBand* band
 ) noexcept nogil:
+    """Marks the items that `gather_by_cost` would gather."""
     cdef Line upper = line_through(break_item)
     cdef Line lower = upper
     upper.margin = most
     upper.position = 0
     lower.margin = wide_subtract(widen(0), most)
     lower.position = knapsack.n
-    return gather(context, knapsack, &upper, &lower, most_items, band)
+    return mark_between(context, knapsack, &upper, &lower, band)
 
 
 cdef bint write_break_solution(
@@ -106,10 +111,10 @@ cdef bint bracket(Context* context, const Knapsack* knapsack, Band* band) noexce
     cdef Index i, size, passed, n = knapsack.n
     cdef Item* sample
     cdef Line upper, lower
+    cdef MarkedBand marked
     cdef Totals taken
     cdef double share, error
-    # Half the bracket's width, in standard errors. A miss costs a pass, dear only out of the cache.
-    cdef double margin = 1.6 if n < CACHED_ITEMS else 2.5
+    cdef double margin = MARGIN_IN_CACHE if n < CACHED_ITEMS else MARGIN_BEYOND_CACHE
     cdef uint64_t weight, capacity = knapsack.capacity
     if n < FEWEST_TO_SAMPLE:
         band.items = <Item*>need(context, n * sizeof(Item))
@@ -119,6 +124,7 @@ cdef bint bracket(Context* context, const Knapsack* knapsack, Band* band) noexce
             band.items[i] = item_at(knapsack, i)
         return band.items != NULL
 
+    # A larger sample leaves a narrower band. With n^(5/8) items the two cost about the same.
     size = <Index>(sqrt(n) * sqrt(sqrt(sqrt(n))))
     sample = <Item*>need(context, size * sizeof(Item))
     if sample == NULL:
@@ -129,7 +135,9 @@ cdef bint bracket(Context* context, const Knapsack* knapsack, Band* band) noexce
         taken, passed = Totals(0, 0), 0
         upper = sample_line(context, sample, size, share - margin * error, &taken, &passed)
         lower = sample_line(context, sample, size, share + margin * error, &taken, &passed)
-        if not gather(context, knapsack, &upper, &lower, n, band):
+        if not mark_between(context, knapsack, &upper, &lower, &marked):
+            return False
+        if not gather(context, knapsack, &marked, band):
             return False
         weight = band.above.weight
         for i in range(band.n):
@@ -137,7 +145,7 @@ cdef bint bracket(Context* context, const Knapsack* knapsack, Band* band) noexce
         if band.above.weight <= capacity and (weight > capacity or lower.value == 0):
             return True
         give_back(&context.memory, band.items)
-        margin *= 2.5
+        margin *= WIDENING
 
 
 cdef double draw_sample(
@@ -148,6 +156,7 @@ cdef double draw_sample(
     cdef uint64_t noise = 0
     cdef double weight, total = 0, squares = 0
     for i in range(size):
+        # Knuth's linear congruential generator; its top 24 bits are the share of the stretch.
         noise = noise * 6364136223846793005ULL + 1442695040888963407ULL
         sample[i] = item_at(knapsack, i * stride + <Index>(((noise >> 40) * stride) >> 24))
         weight = <double>(sample[i].weight * sample[i].copies)
@@ -163,7 +172,7 @@ cdef Line sample_line(
     """Where the sample reaches this weight. It goes on from the items that a lesser one passed."""
     if weight <= 0:
         return line_above_all()
-    if weight >= 9e18:
+    if weight >= LARGEST_WEIGHT:
         return line_below_all()
     passed[0] += find_break(
         context, sample + passed[0], size - passed[0], <Weight>weight, taken, NULL
@@ -171,37 +180,42 @@ cdef Line sample_line(
     return line_through(&sample[passed[0]]) if passed[0] < size else line_below_all()
 
 
-cdef bint gather(
+cdef bint mark_between(
     Context* context,
     const Knapsack* knapsack,
     const Line* upper,
     const Line* lower,
-    Index most_items,
-    Band* band,
+    MarkedBand* band,
 ) noexcept nogil:
     cdef Index word, n = 0, words = (knapsack.n + 63) // 64
-    cdef uint64_t bits
-    cdef uint64_t* inside = <uint64_t*>need(context, words * sizeof(uint64_t))
-    cdef Item* items
-    if inside == NULL or not split(context, knapsack, upper, lower, &band.above, inside):
+    band.bits = <uint64_t*>need(context, words * sizeof(uint64_t))
+    if band.bits == NULL or not split(context, knapsack, upper, lower, &band.above, band.bits):
         return False
     for word in range(words):
-        n += count_bits(inside[word])
-    band.n, band.items = n, NULL
-    if n > most_items:
-        return True
-    band.items = items = <Item*>need(context, n * sizeof(Item))
+        n += count_bits(band.bits[word])
+    band.n = n
+    spend(context, knapsack.n // 4)
+    return True
+
+
+cdef bint gather(
+    Context* context, const Knapsack* knapsack, const MarkedBand* marked, Band* band
+) noexcept nogil:
+    cdef Index word
+    cdef uint64_t bits
+    cdef Item* items = <Item*>need(context, marked.n * sizeof(Item))
+    band.items, band.n, band.above = items, marked.n, marked.above
     if items == NULL:
         return False
-    for word in range(words):
+    for word in range((knapsack.n + 63) // 64):
         if interrupted_at(context, 64 * word + 63):
             return False
-        bits = inside[word]
+        bits = marked.bits[word]
         while bits:
             items[0] = item_at(knapsack, 64 * word + lowest_bit(bits))
             items += 1
             bits &= bits - 1
-    spend(context, knapsack.n // 4 + n)
+    spend(context, marked.n)
     return True
 
 

@@ -13,7 +13,7 @@ from knapcore._kernel.invariants cimport CHECKED
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.relaxation cimport Band, Relaxation, relax, write_break_solution
 from knapcore._kernel.types cimport Count, Item, Value, capped_product
-from knapcore._single.bounds.cuts cimport Sides, strengthen
+from knapcore._single.bounds.cuts cimport Sides, strengthen, swaps_fall_short
 from knapcore._single.bounds.residues cimport solve_residues
 from knapcore._single.bounds.slope cimport Slope, bound_from, find_slope, flattened_part
 from knapcore._single.core.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Verdict, expand
@@ -129,7 +129,7 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
     open_refinement(node, &proof.relaxation, &proof.refinement)
     if not price_by_ratio(node, &proof.relaxation, &proof.by_ratio):
         return False
-    return node.knapsack.n <= MANY_ITEMS or add_cuts(proof)
+    return node.knapsack.n <= MANY_ITEMS and not swaps_fall_short(node) or add_cuts(proof)
 
 
 cdef bint run_round(Proof* proof) noexcept nogil:

@@ -4,8 +4,7 @@ from libc.stdint cimport INT64_MAX
 
 from knapcore._core cimport improve_sorted
 from knapcore._kernel.context cimport raised_at
-from knapcore._kernel.memory cimport give_back
-from knapcore._kernel.relaxation cimport gather_if_few, relax, write_break_solution
+from knapcore._kernel.relaxation cimport MarkedBand, mark_by_cost, relax, write_break_solution
 from knapcore._kernel.types cimport (
     Index,
     Item,
@@ -17,10 +16,19 @@ from knapcore._kernel.types cimport (
     wide_less,
     widen,
 )
+from knapcore._single.bounds.cuts cimport swaps_fall_short
 from knapcore._single.core.expansion cimport expand
 from knapcore._single.node cimport accept, finished, to_beat
-from knapcore._single.reduce.parts cimport band_part, gcd
+from knapcore._single.reduce.parts cimport band_part, gcd, marked_part
 from knapcore._single.reduce.pricing cimport Pricing, price_by_ratio
+
+cdef enum:
+    # The core gets an expansion of its own only if it is so small a share of the items,
+    ITEMS_PER_CORE_ITEM = 16
+    # and if the free items cost more to work on: they pass this number, and this share of all.
+    FEW_FREE = 128
+    ITEMS_PER_FREE = 256
+    FACTOR_SAMPLE = 12  # so many numbers seldom share a factor by chance
 
 
 cdef void improve_near(Node* root, const Band* near, Part* core) noexcept nogil:
@@ -48,26 +56,25 @@ cdef Node* free_node(
 
     That is the root itself where a copy would be nearly as large, and NULL if it is finished.
     """
-    cdef Index most, n = root.knapsack.n
-    cdef Index few = 128 + n // 256
-    cdef Band band
-    band.items = NULL
-    # Where many items stay free, a better incumbent from the core may spare all work on them.
-    if not root.swept and n > 16 * core.knapsack.n:
-        if not all_level(&core.knapsack) and not gather_free(root, relaxation, few, &band):
-            return NULL
-        if band.items == NULL:
-            expand_core(core)
-    if band.items == NULL:
-        most = n if may_share_factor(&root.knapsack) else n // 2
-        if not gather_free(root, relaxation, most, &band):
-            return NULL
-    if band.items == NULL:
-        return root
-    if not band_part(root, free, &band):
+    cdef Index n = root.knapsack.n
+    cdef MarkedBand band
+    cdef Value marked_at = root.incumbent.value
+    cdef bint may_expand = not root.swept and n > ITEMS_PER_CORE_ITEM * core.knapsack.n
+    if may_expand and all_level(&core.knapsack):
+        expand_core(core)  # every item of that ratio stays free, however small the gap
+        may_expand, marked_at = False, root.incumbent.value
+    if not mark_free(root, relaxation, &band):
         return NULL
-    give_back(&root.context.memory, band.items)
-    return &free.node
+    # Where many items stay free, a better incumbent from the core may spare all work on them.
+    if may_expand and band.n > FEW_FREE + n // ITEMS_PER_FREE and not swaps_fall_short(core):
+        expand_core(core)
+    if root.incumbent.value > marked_at and not mark_free(root, relaxation, &band):
+        return NULL
+    if finished(root):
+        return NULL
+    if band.n > n // 2 and not may_share_factor(&root.knapsack):
+        return root
+    return &free.node if marked_part(root, free, &band) else NULL
 
 
 cdef inline bint all_level(const Knapsack* core) noexcept nogil:
@@ -78,8 +85,8 @@ cdef inline bint all_level(const Knapsack* core) noexcept nogil:
     )
 
 
-cdef bint gather_free(
-    const Node* root, const Relaxation* relaxation, Index most, Band* band
+cdef bint mark_free(
+    const Node* root, const Relaxation* relaxation, MarkedBand* band
 ) noexcept nogil:
     """False if the root is finished."""
     cdef const Item* break_item = &relaxation.break_item
@@ -89,7 +96,7 @@ cdef bint gather_free(
     gap = cross(
         relaxation.value - to_beat(root) - 1, -relaxation.room, break_item.value, break_item.weight
     )
-    return gather_if_few(root.context, &root.knapsack, break_item, gap, most, band)
+    return mark_by_cost(root.context, &root.knapsack, break_item, gap, band)
 
 
 cdef void expand_core(Node* core) noexcept nogil:
@@ -105,7 +112,7 @@ cdef bint may_share_factor(const Knapsack* knapsack) noexcept nogil:
     cdef Index i
     cdef Value value_factor = 0
     cdef Weight weight_factor = 0
-    for i in range(min(knapsack.n, 12)):
+    for i in range(min(knapsack.n, FACTOR_SAMPLE)):
         value_factor = gcd(knapsack.values[i], value_factor)
         weight_factor = gcd(knapsack.weights[i], weight_factor)
         if value_factor == 1 and weight_factor == 1:

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from knapcore._kernel.relaxation cimport Band
+from knapcore._kernel.relaxation cimport Band, MarkedBand
 from knapcore._kernel.types cimport Count, Index, Value, Weight, copies_within, lowest_bit
 from knapcore._single.node cimport Node
 
@@ -19,6 +19,7 @@ cdef bint begin_part(
 ) noexcept nogil
 cdef void end_part(Part* part) noexcept nogil
 cdef bint band_part(const Node* whole, Part* part, const Band* band) noexcept nogil
+cdef bint marked_part(const Node* whole, Part* part, const MarkedBand* band) noexcept nogil
 cdef void place_counts(const Part* part, Count* counts) noexcept nogil
 
 

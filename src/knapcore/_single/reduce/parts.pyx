@@ -2,9 +2,17 @@
 
 from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint32_t, uint64_t
 
-from knapcore._kernel.context cimport Context, need, pause_at, raised_at, spend, touch_pages
+from knapcore._kernel.context cimport (
+    RUNNING,
+    Context,
+    need,
+    pause_at,
+    raised_at,
+    spend,
+    touch_pages,
+)
 from knapcore._kernel.positive cimport check_form
-from knapcore._kernel.types cimport Item, lowest_bit
+from knapcore._kernel.types cimport Item, Knapsack, copies_of, lowest_bit
 from knapcore._kernel.vector cimport survey
 from knapcore._single.loops cimport CHUNK, chunk_size, chunks_of, loops
 
@@ -63,19 +71,56 @@ cdef bint band_part(const Node* whole, Part* part, const Band* band) noexcept no
     """The band's items, in its order, with all that rank above it packed."""
     cdef Index i
     cdef Item item
-    cdef Part local  # the compiler can keep a copy's fields in registers
     cdef Weight capacity = whole.knapsack.capacity - <Weight>band.above.weight
     if not begin_part(whole, part, band.n, <Value>band.above.value, capacity):
         return False
-    local = part[0]
     for i in range(band.n):
         if pause_at(whole.context, i):
             return False
         item = band.items[i]
-        add_to_part(&local, item.value, item.weight, item.copies, item.position)
-    part.node.knapsack.n = local.node.knapsack.n
+        add_to_part(part, item.value, item.weight, item.copies, item.position)
     end_part(part)
     return True
+
+
+cdef bint marked_part(const Node* whole, Part* part, const MarkedBand* band) noexcept nogil:
+    """The same for a band that is only marked, and may hold most of the whole's items."""
+    cdef Weight capacity = whole.knapsack.capacity - <Weight>band.above.weight
+    cdef Index i
+    if not begin_part(whole, part, band.n, <Value>band.above.value, capacity):
+        return False
+    if copy_marked(whole, part, band.bits):
+        part.node.knapsack.n = band.n
+    else:
+        for i in range(band.n):
+            if whole.context.halt != RUNNING or pause_at(whole.context, i):
+                return False
+            add_to_part(part, part.values[i], part.weights[i], part.copies[i], part.positions[i])
+    end_part(part)
+    return True
+
+
+cdef bint copy_marked(const Node* whole, const Part* given, const uint64_t* marks) noexcept nogil:
+    """Says whether all copies of each item fit in the part. It says no after a halt."""
+    cdef Knapsack knapsack = whole.knapsack  # the compiler can keep a copy's fields in registers
+    cdef Part part = given[0]
+    cdef Weight weight, rooms = 0  # negative once any item's room is
+    cdef Index word, i, n = 0
+    cdef Count copies
+    cdef uint64_t bits
+    for word in range((knapsack.n + 63) // 64):
+        if pause_at(whole.context, 64 * word + 63):
+            return False
+        bits = marks[word]
+        while bits:
+            i = 64 * word + lowest_bit(bits)
+            weight, copies = knapsack.weights[i], copies_of(&knapsack, i)
+            part.values[n], part.weights[n] = knapsack.values[i], weight
+            part.copies[n], part.positions[n] = copies, i
+            rooms |= part.node.knapsack.capacity - weight * copies
+            n += 1
+            bits &= bits - 1
+    return rooms >= 0
 
 
 cdef void place_counts(const Part* part, Count* counts) noexcept nogil:

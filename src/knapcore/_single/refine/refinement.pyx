@@ -37,7 +37,7 @@ cdef enum:
     SCALED_BITS = 59
     LEAST_STRIDE = 4  # keeping every layer prunes a little more, and costs more than that saves
     MOST_LAYERS = 1 << 16  # each is a block of its own, and freeing more would delay Ctrl-C
-    # A pass that reaches the width leaves the next so much wider; any other leaves it so much finer.
+    # A pass that reaches the width makes the next so much wider; any other, so much finer.
     REFINING_FACTOR = 3
     GAP_PER_TOLERANCE = 4  # coarse passes are cheap, and guide the beam nearly as well as fine ones
     GAP_PER_CLUSTER = 64  # the beam keeps one state for each such share of the gap, in weight
@@ -264,8 +264,8 @@ cdef void meet_rest(const ScaledLots* scaled, LayerPass* state, Layer* kept) noe
 cdef void fit_to_width(Refinement* refinement, LayerPass* state) noexcept nogil:
     """Coarsens a layer that is too long, and sets the tolerance for the next.
 
-    The errors of all layers add up, but precision costs more in a long layer. For a given cost their
-    sum is least where the tolerance goes with the square root of the length.
+    The errors of all layers add up, but precision costs more in a long layer. For a given cost
+    their sum is least where the tolerance goes with the square root of the length.
     """
     cdef Context* context = refinement.scaled.node.context
     cdef double share = <double>state.layer.n / refinement.width
