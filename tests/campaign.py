@@ -45,6 +45,7 @@ FAMILIES = {
     "callbacks": Family("campaign_numbers", "callbacks", 1),
     "frontier": Family("frontier_cases", "run_seed", 1),
     "rules": Family("rules_cases", "run_seed", 1),
+    "counts": Family("counts_cases", "run_seed", 1),
     "twins": Family("campaign_twins", "run_seed", 1),
     "rows": Family("rows_cases", "run_seed", 1),
 }

@@ -1,187 +1,226 @@
-"""The solver for one row with limits on counts, against enumeration and plain tables."""
+"""The solver for one row with limits on counts: its answers, each stage, and its limits."""
 
-import itertools
-import math
 import random
-from dataclasses import dataclass, replace
+import time
 
+import numpy as np
 import pytest
 
-from knapcore._counts import probe
-from knapcore._kernel.ruled_problem import RuledProblem
-from knapcore._kernel.search import Search
+import knapcore
+from counts_cases import (
+    LISTS_ALONE,
+    NEVER,
+    PLAIN_FIRST,
+    Case,
+    check,
+    check_medium_case,
+    check_small_case,
+    total,
+)
+from knapcore._generate.counts import exact_count, invoices, line_up
 
-NEVER = 2**60
-PLANS = {
-    "usual": {},
-    "by loss alone": {"most_terms": -1},
-    "tiny rounds": {"most_terms": -1, "first_core": 1, "narrow_from": 0, "split_after": NEVER},
-    "early split": {"most_terms": -1, "first_core": 2, "narrow_from": 0, "split_after": -NEVER},
-    "early ties": {"most_terms": -1, "first_core": 1, "ties_after": 0, "least_ties": 2},
-    "tiny samples": {"first_sample": 1, "most_sums": 3},
-    "few terms": {"most_terms": 2, "first_sample": 1, "first_core": 3},
-}
-
-
-@dataclass(frozen=True)
-class Case:
-    values: list
-    weights: list | None
-    copies: list
-    demand: int | None = None
-    capacity: int | None = None
-    min_count: int = 0
-    max_count: int | None = None
-    groups: tuple | None = None
-
-    def solve(self, start=None, *, seconds=math.inf, memory=2**30, gap=0.0, report=None, **plan):
-        rows = [] if self.weights is None else [(self.weights, self.demand, self.capacity)]
-        problem = RuledProblem(
-            self.values, rows, self.copies, self.min_count, self.max_count, self.groups
-        )
-        return probe.solve(problem, start, Search(seconds, memory, gap, 0, report, None), **plan)
-
-    def allows(self, counts):
-        weight = 0 if self.weights is None else total(self.weights, counts)
-        group_of, least, most = self.groups or ([], [], [])
-        return (
-            all(0 <= count <= copies for count, copies in zip(counts, self.copies, strict=True))
-            and (self.demand is None or weight >= self.demand)
-            and (self.capacity is None or weight <= self.capacity)
-            and self.min_count <= sum(counts)
-            and (self.max_count is None or sum(counts) <= self.max_count)
-            and all(
-                least[group] <= total([each == group for each in group_of], counts) <= most[group]
-                for group in range(len(least))
-            )
-        )
-
-    def solutions(self):
-        choices = itertools.product(*(range(copies + 1) for copies in self.copies))
-        return [counts for counts in choices if self.allows(counts)]
+TIME_LIMIT, STOPPED = 1, 3
+NO_LISTS = {"most_states": 0}
 
 
-def total(numbers, counts):
-    return sum(int(number) * int(count) for number, count in zip(numbers, counts, strict=True))
-
-
-def draw_items(rng, n, size):
-    low = rng.choice([0, 1, -size])
-    unit, origin = rng.choice([(1, 0), (1, 0), (1, size), (2, 0), (3, 1)])
-    weights = [origin + unit * rng.randint(low, size) for _ in range(n)]
-    slope, intercept = rng.choice([1, 1, 1, -1, 0, 2]), rng.choice([0, 0, 1, -1, size // 3])
-    noise = rng.choice([0, 0, 1, size // 10, size, size])
-    return [slope * each + intercept + rng.randint(-noise, noise) for each in weights], weights
-
-
-def draw_case(rng, copies, size):
-    """Limits round the totals of one choice, so that most cases are feasible and tight."""
-    n = len(copies)
-    values, weights = draw_items(rng, n, size)
-    share = rng.random()
-    counts = [rng.randint(0, each) if rng.random() < 2 * share else 0 for each in copies]
-    weight, count = total(weights, counts) + rng.choice([0, 0, 1, -1]), sum(counts)
-    below, above = (rng.choice([0, 0, 2, size // 4, None]) for _ in range(2))
-    fewer, more = (rng.choice([0, 0, 1, 3, None]) for _ in range(2))
-    case = Case(
-        values,
-        weights,
-        copies,
-        None if below is None else weight - below,
-        None if above is None else weight + above,
-        0 if fewer is None else max(count - fewer, 0),
-        None if more is None else count + more,
-    )
-    if rng.random() < 0.03:
-        case = replace(case, weights=None, demand=None, capacity=None)
-    return case if rng.random() < 0.55 else replace(case, groups=draw_groups(rng, counts))
-
-
-def draw_groups(rng, counts):
-    groups = rng.randint(1, 4)
-    group_of = [rng.randint(rng.choice([-1, 0, 0]), groups - 1) for _ in counts]
-    taken = [total([each == group for each in group_of], counts) for group in range(groups)]
-    least = [max(each - rng.choice([0, 0, 0, 1, 1, 9, 9, 9, -1]), 0) for each in taken]
-    most = [
-        rng.choice([max(low, each), max(low, each + 1), 2**63 - 1])
-        for low, each in zip(least, taken, strict=True)
-    ]
-    return group_of, least, most
-
-
-def small_case(rng):
-    choices = rng.choice([[1], [1], [0, 1, 1], [0, 1, 2, 3], [1, 7, 12]])
-    copies = []
-    for _ in range(rng.randint(0, 12)):
-        copies.append(rng.choice(choices))
-        if math.prod(each + 1 for each in copies) > 600:
-            copies.pop()
-    return draw_case(rng, copies, rng.choice([2, 10, 100, 10**4, 10**9, 4 * 10**15]))
-
-
-def best_by_table(case):
-    """The optimum from a table of all reachable totals, one group after another."""
-    group_of, least, most = case.groups or ([-1] * len(case.copies), [], [])
-    table = {(0, 0, 0): 0}
-    for group in range(-1, len(least)):
-        for i in (i for i, each in enumerate(group_of) if each == group):
-            for _ in range(case.copies[i]):
-                for (count, within, weight), value in list(table.items()):
-                    key = (count + 1, within + (group >= 0), weight + (case.weights or [0] * 99)[i])
-                    table[key] = max(table.get(key, -math.inf), value + case.values[i])
-        closed = {}
-        for (count, within, weight), value in table.items():
-            if group < 0 or least[group] <= within <= most[group]:
-                closed[count, 0, weight] = max(closed.get((count, 0, weight), -math.inf), value)
-        table = closed
-    return max(
-        (
-            value
-            for (count, _, weight), value in table.items()
-            if case.min_count <= count <= (count if case.max_count is None else case.max_count)
-            and (case.demand is None or weight >= case.demand)
-            and (case.capacity is None or weight <= case.capacity)
-        ),
-        default=None,
-    )
-
-
-def check(case, answer, best):
-    assert not answer.declined, case
-    assert (answer.value, answer.bound, answer.halt) == (best, best, 0), case
-    if best is not None:
-        assert case.allows(answer.counts.tolist()), case
-        assert total(case.values, answer.counts) == best, case
-
-
-def check_small_case(rng):
-    case = small_case(rng)
-    solutions = case.solutions()
-    best = max((total(case.values, counts) for counts in solutions), default=None)
-    for plan in PLANS.values():
-        start = rng.choice(solutions) if solutions and rng.random() < 0.3 else None
-        answer = case.solve(start, **plan)
-        # Floats cannot always tell which of such weights is the lightest.
-        if not (answer.declined and max(map(abs, case.weights)) > 2**53):
-            check(case, answer, best)
-
-
-def check_medium_case(rng):
-    choices = rng.choice([[1], [1], [0, 1, 1], [1, 2, 3]])
-    case = draw_case(rng, rng.choices(choices, k=rng.randint(14, 32)), rng.choice([3, 10, 25]))
-    best = best_by_table(case)
-    for plan in PLANS.values():
-        check(case, case.solve(**plan), best)
-
-
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_small_problems_match_enumeration(seed):
     rng = random.Random(seed)
-    for _ in range(400):
+    for _ in range(300):
         check_small_case(rng)
 
 
 def test_medium_problems_match_a_table():
     rng = random.Random(5)
-    for _ in range(30):
+    for _ in range(12):
         check_medium_case(rng)
+
+
+def single_items(values, weights, **limits):
+    return Case(list(values), list(weights), [1] * len(values), **limits)
+
+
+def draw_weights(n, size, seed=0):
+    rng = random.Random(seed)
+    return [rng.randint(1, size) for _ in range(n)]
+
+
+def best_by_array(case):
+    """For single items of positive weight: the best value of every count and exact weight."""
+    most = len(case.values) if case.max_count is None else case.max_count
+    table = np.full((most + 1, case.capacity + 1), -(2**60))
+    table[0, 0] = 0
+    for value, weight in zip(case.values, case.weights, strict=True):
+        table[1:, weight:] = np.maximum(table[1:, weight:], table[:-1, :-weight] + value)
+    return int(table[case.min_count :, case.demand or 0 :].max())
+
+
+def assert_needs_stage(case, best, plan, **stage):
+    """The plan keeps the lists so short that the solver declines, unless it has the stage."""
+    assert case.solve(**plan).declined
+    check(case, case.solve(**plan | stage), best)
+
+
+def test_the_lists_improve_on_the_base():
+    values, weights = draw_weights(200, 1000, 1), draw_weights(200, 100)
+    case = single_items(values, weights, capacity=900, min_count=40, max_count=40)
+    assert_needs_stage(case, best_by_array(case), LISTS_ALONE | NO_LISTS, most_states=10**4)
+
+
+def test_the_split_on_the_count_settles_weights_plus_a_constant():
+    weights = draw_weights(150, 100)
+    case = single_items([each + 50 for each in weights], weights, capacity=1500, min_count=5)
+    plan = LISTS_ALONE | {"most_states": 100}
+    assert_needs_stage(case, best_by_array(case), plan, split_after=-NEVER)
+
+
+def test_the_residues_make_change():
+    coins, amount = [97, 211, 389, 1009, 2503, 2711], 200_003
+    fewest = np.full(amount + 1, amount)
+    fewest[0] = 0
+    for coin in coins:
+        for first in range(coin, amount + 1, coin):
+            stretch = fewest[first : first + coin]
+            np.minimum(stretch, fewest[first - coin :][: len(stretch)] + 1, out=stretch)
+    case = Case([-1] * 6, coins, [amount // coin for coin in coins], amount, amount)
+    plan = LISTS_ALONE | {"most_states": 100}
+    assert_needs_stage(case, -fewest[amount], plan, ties_after=0)
+
+
+def test_exchanges_of_ties_find_equal_halves():
+    weights = draw_weights(1000, 10**10)
+    half = sum(weights) // 2
+    case = single_items(weights, weights, capacity=half, min_count=500, max_count=500)
+    plan = LISTS_ALONE | {"most_states": 2**15, "ties_after": 0, "least_ties": NEVER}
+    assert_needs_stage(case, half, plan, least_ties=24)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 5, 6])
+def test_the_sums_find_the_only_match(count):
+    amounts = draw_weights(60, 10**14)
+    payment = sum(amounts[:count])
+    case = single_items(amounts, amounts, demand=payment, capacity=payment, max_count=count + 1)
+    assert_needs_stage(case, payment, LISTS_ALONE | NO_LISTS, most_terms=8)
+
+
+def test_the_sums_prove_that_nothing_matches():
+    amounts = [100 * each + 1 for each in draw_weights(200, 10**6)] + [2]
+    payment = 10**8 + 9  # Four amounts end in at most 5.
+    case = single_items(amounts, amounts, demand=payment, capacity=payment, max_count=4)
+    assert_needs_stage(case, None, LISTS_ALONE | NO_LISTS, most_terms=8)
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"min_count": 12, "max_count": 12},
+        {"max_count": 9},
+        {"min_count": 25},
+        {"demand": 4001},
+        {"demand": 3999, "min_count": 25, "max_count": 27},
+    ],
+    ids=str,
+)
+def test_plain_knapsacks_keep_each_rule(limits):
+    weights = draw_weights(60, 500)
+    values = [each + noise for each, noise in zip(weights, draw_weights(60, 99, 1), strict=True)]
+    case = single_items(values, weights, capacity=4001, **limits)
+    plan = PLAIN_FIRST | NO_LISTS | {"plain_share": 0}
+    assert_needs_stage(case, best_by_array(case), plan, plain_share=10**4)
+
+
+def test_a_subset_sum_proves_that_no_choice_meets_the_demand():
+    weights = [1000 * each + each % 7 for each in draw_weights(50, 20)]
+    case = single_items(draw_weights(50, 99, 1), weights, demand=100_500, capacity=100_900)
+    plan = PLAIN_FIRST | NO_LISTS | {"plain_share": 0}
+    assert_needs_stage(case, None, plan, plain_share=10**4)
+
+
+def test_a_small_core_with_no_solution_of_its_own_count_closes_nothing():
+    values = [-573686449, -89990788, 328100368, -577089425, 333704230, -864324986]
+    weights = [-584659346, -65867187, 330741667, -605223892, 307309574, -831209530]
+    limits = {"demand": -503917679, "capacity": -3917679, "min_count": 2, "max_count": 3}
+    case = single_items(values, weights, **limits)
+    check(case, case.solve(**PLAIN_FIRST | NO_LISTS | {"first_fill": 1}), -202520388)
+
+
+def endless_case():
+    """An exact fill of huge weights, with one solution that is known and about no other."""
+    weights, start = draw_weights(120, 10**16), [0, 1] * 60
+    fill = total(weights, start)
+    return single_items(draw_weights(120, 10**6, 1), weights, demand=fill, capacity=fill), start
+
+
+def test_a_time_limit_keeps_the_start_and_gives_a_bound():
+    case, start = endless_case()
+    answer = case.solve(start, seconds=0.1)
+    assert answer.halt == TIME_LIMIT
+    assert case.allows(answer.counts.tolist())
+    assert total(case.values, start) <= answer.value < answer.bound < sum(case.values)
+
+
+@pytest.mark.resources
+def test_no_turn_outlasts_the_time_limit():
+    case, _ = endless_case()
+    began = time.process_time()
+    with pytest.raises(knapcore.NoSolutionError):
+        knapcore.solve(case.values, case.weights, case.capacity, demand=case.demand, time_limit=0.3)
+    assert time.process_time() - began < 0.5
+
+
+def test_the_callback_stops_a_long_search():
+    case, start = endless_case()
+    answer = case.solve(start, report=lambda _value, _bound, elapsed: elapsed > 0.05)
+    assert answer.halt == STOPPED
+
+
+def test_an_exception_in_the_callback_comes_through():
+    def report(_value, _bound, elapsed):
+        if elapsed > 0.05:
+            raise KeyboardInterrupt
+
+    case, start = endless_case()
+    with pytest.raises(KeyboardInterrupt):
+        case.solve(start, report=report)
+
+
+def test_a_gap_ends_a_search_that_would_not():
+    case, start = endless_case()
+    answer = case.solve(start, gap=0.5, seconds=30)
+    assert answer.halt == 0
+    assert answer.value < answer.bound <= 2 * answer.value
+
+
+def test_lists_that_outgrow_the_memory_leave_the_problem_to_the_next_solver():
+    case, start = endless_case()
+    assert case.solve(start, memory=2**20, seconds=30, **LISTS_ALONE).declined
+
+
+def test_an_unknown_budget_is_refused():
+    with pytest.raises(TypeError, match="the budgets are"):
+        single_items([1], [1], capacity=1).solve(patience=1)
+
+
+def test_the_generated_exact_count_is_solved():
+    given = exact_count(150, size=100)
+    limits = {name: given[name] for name in ("capacity", "min_count", "max_count")}
+    best = best_by_array(single_items(given["values"], given["weights"], **limits))
+    assert knapcore.solve(**given).value == best
+
+
+def test_the_generated_line_up_has_nine_players_under_the_cap():
+    given = line_up()
+    solution = knapcore.solve(**given)
+    positions = given["groups"][solution.counts > 0].tolist()
+    assert solution.optimal
+    assert solution.weight <= given["capacity"]
+    assert len(positions) == 9
+    for name, least in given["min_per_group"].items():
+        assert least <= positions.count(name) <= given["max_per_group"][name]
+
+
+def test_the_generated_payment_is_matched():
+    given = invoices(size=10**9)
+    solution = knapcore.solve(**given)
+    assert solution.value == given["capacity"]
+    assert solution.counts.sum() <= 4

@@ -1,5 +1,9 @@
 """The count solver's entry: one row or none, with any limits on the count and on groups."""
 
+from libc.stdint cimport int64_t
+
+from knapcore._counts.pricing cimport Priced
+from knapcore._counts.recasting cimport Recasting, first_recasting, search_recast
 from knapcore._counts.rounds cimport Rounds, open_rounds, run_rounds
 from knapcore._counts.sums cimport search_sums
 from knapcore._counts.survey cimport survey_task
@@ -11,24 +15,51 @@ from knapcore._counts.task cimport (
     Progress,
     Span,
     Task,
-    report_bound,
+    begin_turn,
+    end_turn,
+    is_open,
 )
 from knapcore._kernel.context cimport RUNNING
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.result cimport DECLINED, failed, result_of
 from knapcore._kernel.types cimport Value
 
+
+cdef enum:
+    WORK_PER_ITEM = 6  # that the passes before the first few rounds take
+    TURN_GROWTH = 3  # so that the plain knapsacks, which start afresh each turn, repeat little
+
+cdef int64_t LONGEST_TURN = <int64_t>1 << 50  # weeks of work, and far from overflow
+
 cdef CountBudgets USUAL = CountBudgets(
     narrow_from=24,
     first_core=12,
-    split_after=1 << 11,
+    split_after=1 << 13,
     ties_after=1 << 11,
     least_ties=24,
+    first_turn=1 << 15,
+    plain_share=5,
+    partner_after=1 << 16,
+    first_fill=32,
     most_states=1 << 22,
     most_terms=8,
     first_sample=256,
     most_sums=1 << 23,
 )
+
+
+# The solutions within some limits on the count, and how far each way of searching them has come.
+ctypedef struct Part:
+    Rounds rounds
+    Recasting recasting
+    Progress by_lists
+    Progress by_recasting
+
+
+# Every solution of interest is in one of them.
+ctypedef struct Parts:
+    Part open[2]
+    int n
 
 
 cdef CountBudgets usual_count_budgets() noexcept nogil:
@@ -43,13 +74,27 @@ cdef Result solve_counts(
     const void* budgets,
 ) noexcept nogil:
     """A `RuledSolver`. It declines several rows at once, and lists that outgrow memory later."""
+    return solve_counts_beside(
+        NULL, context, incumbent, problem, counts, <const CountBudgets*>budgets
+    )
+
+
+cdef Result solve_counts_beside(
+    RuledSolver partner,
+    Context* context,
+    Incumbent* incumbent,
+    const RuledKnapsack* problem,
+    Count* counts,
+    const CountBudgets* budgets,
+) noexcept nogil:
+    """The same, but a long search gives turns to the partner, unless that is NULL."""
     cdef Mark start = mark(&context.memory)
     cdef Progress progress
     cdef Task task
     if problem.row_count > 1:
         return failed(DECLINED)
     task.context, task.incumbent, task.problem, task.counts = context, incumbent, problem, counts
-    task.budgets = <const CountBudgets*>budgets
+    task.budgets = budgets
     if budgets == NULL:
         task.budgets = &USUAL
     task.elsewhere, task.value_step = -BEYOND, 1
@@ -57,7 +102,7 @@ cdef Result solve_counts(
     if progress == UNSETTLED:
         progress = search_sums(&task)
         if progress == UNSETTLED:
-            progress = search_by_loss(&task)
+            progress = search_by_loss(&task, partner)
     release(&context.memory, start)
     if progress == SETTLED:
         incumbent.bound = min(incumbent.bound, incumbent.to_beat)
@@ -66,40 +111,101 @@ cdef Result solve_counts(
     return result_of(context, incumbent)
 
 
-cdef Progress search_by_loss(Task* task) noexcept nogil:
-    cdef Rounds whole
-    cdef Progress progress = open_rounds(task, task.count, &whole)
-    if progress == UNSETTLED and whole.priced.relaxed.split >= 0:
-        progress = run_rounds(task, &whole, task.budgets.split_after + task.size)
-        if progress == UNSETTLED:
-            progress = search_both_sides(task, &whole)
-    return run_rounds(task, &whole, BEYOND) if progress == UNSETTLED else progress
+cdef Progress search_by_loss(Task* task, RuledSolver partner) noexcept nogil:
+    cdef Parts parts
+    cdef Rounds* whole = &parts.open[0].rounds
+    cdef Progress progress = open_part(task, task.count, &parts.open[0])
+    parts.n = 1
+    if progress != UNSETTLED:
+        return progress
+    if whole.priced.relaxed.split >= 0 and task.budgets.split_after < BEYOND:
+        progress = run_rounds(task, whole, task.budgets.split_after + WORK_PER_ITEM * task.size)
+        if progress == SETTLED or task.context.halt != RUNNING:
+            return progress
+        split_by_count(task, &parts)
+    return take_turns(task, &parts, partner)
 
 
-cdef Progress search_both_sides(Task* task, const Rounds* whole) noexcept nogil:
-    """Searches the counts below and above the fractional one apart, if that lowers the bound.
+cdef Progress open_part(const Task* task, Span count, Part* part) noexcept nogil:
+    cdef Progress progress = open_rounds(task, count, &part.rounds)
+    part.by_lists = part.by_recasting = UNSETTLED
+    if progress == UNSETTLED:
+        part.recasting = first_recasting(task, &part.rounds.priced)
+    return progress
+
+
+cdef inline Value bound_of(const Part* part) noexcept nogil:
+    return part.rounds.priced.bound
+
+
+cdef void split_by_count(const Task* task, Parts* parts) noexcept nogil:
+    """Parts the counts below the fractional one from those above it, if that lowers the bound.
 
     Each side then has a price for the count. Where values are weights plus a constant, that price
     closes nearly all of the gap.
     """
-    cdef Span below = Span(task.count.least, min(whole.priced.relaxed.split, task.count.most))
+    cdef const Priced* whole = &parts.open[0].rounds.priced
+    cdef Span below = Span(task.count.least, min(whole.relaxed.split, task.count.most))
     cdef Span above = Span(max(below.most + 1, task.count.least), task.count.most)
-    cdef Rounds sides[2]
-    cdef Value bounds[2]
+    cdef Parts sides
     cdef Progress progress
-    cdef int side, first, turn
+    cdef int side
+    sides.n = 0
     for side in range(2):
-        progress = open_rounds(task, above if side else below, &sides[side])
-        if progress == ABANDONED:
-            return UNSETTLED if task.context.halt == RUNNING else ABANDONED
-        bounds[side] = -BEYOND if progress == SETTLED else sides[side].priced.bound
-    if max(bounds[0], bounds[1]) >= whole.priced.bound:
-        return UNSETTLED
-    first = bounds[1] > bounds[0]
-    for turn in range(2):
-        side = first ^ turn
-        task.elsewhere = -BEYOND if turn else bounds[1 - side]
-        report_bound(task, bounds[side])
-        if bounds[side] > -BEYOND and run_rounds(task, &sides[side], BEYOND) == ABANDONED:
-            return ABANDONED
+        progress = open_part(task, above if side else below, &sides.open[sides.n])
+        if progress == UNSETTLED and bound_of(&sides.open[sides.n]) < whole.bound:
+            sides.n += 1
+        elif progress != SETTLED:
+            return
+    parts[0] = sides
+
+
+cdef Progress take_turns(Task* task, Parts* parts, RuledSolver partner) noexcept nogil:
+    """The parts and the partner take growing turns. Of two parts, the higher bound goes first."""
+    cdef int64_t turn = max(task.budgets.first_turn + WORK_PER_ITEM * task.size, 1)
+    cdef Part* both = parts.open
+    cdef Progress progress
+    cdef int at
+    while parts.n:
+        if parts.n == 2 and bound_of(&both[1]) > bound_of(&both[0]):
+            both[0], both[1] = both[1], both[0]
+        at = 0
+        while at < parts.n:
+            task.elsewhere = bound_of(&both[1 - at]) if parts.n == 2 else -BEYOND
+            progress = search_part(task, &both[at], turn)
+            if progress == ABANDONED:
+                return ABANDONED
+            if progress == SETTLED:
+                both[0], parts.n = both[parts.n - 1 - at], parts.n - 1
+            else:
+                at += 1
+        if parts.n and partner != NULL and turn >= task.budgets.partner_after:
+            if settles(task, partner, turn):
+                break
+        turn = min(TURN_GROWTH * turn, LONGEST_TURN)
     return SETTLED
+
+
+cdef Progress search_part(const Task* task, Part* part, int64_t turn) noexcept nogil:
+    """Gives the lists a turn, and then the plain knapsacks."""
+    cdef Rounds* rounds = &part.rounds
+    if part.by_lists == UNSETTLED:
+        part.by_lists = run_rounds(task, rounds, turn)
+    if part.by_lists == SETTLED:
+        return SETTLED
+    if part.by_recasting == UNSETTLED and task.context.halt == RUNNING:
+        part.by_recasting = search_recast(
+            task, &rounds.priced, &rounds.order, &part.recasting, task.budgets.plain_share * turn
+        )
+    if part.by_recasting == SETTLED:
+        return SETTLED
+    if task.context.halt == RUNNING and UNSETTLED in (part.by_lists, part.by_recasting):
+        return UNSETTLED
+    return ABANDONED
+
+
+cdef bint settles(const Task* task, RuledSolver partner, int64_t most_work) noexcept nogil:
+    cdef int64_t outer_limit = begin_turn(task.context, most_work)
+    partner(task.context, task.incumbent, task.problem, task.counts, NULL)
+    end_turn(task.context, outer_limit)
+    return not is_open(task, BEYOND)

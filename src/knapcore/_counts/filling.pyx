@@ -52,10 +52,14 @@ ctypedef struct Filler:
     Core core
 
 
-cdef void fill_with_ties(
-    const Task* task, const Priced* priced, Index ties, const Count* start
+cdef bint fill_with_ties(
+    const Task* task, const Priced* priced, Index ties, const Count* start, int64_t most_work
 ) noexcept nogil:
-    """Records what it finds. `start` meets the limits on counts; the first moves are the ties."""
+    """Records what it finds, and says whether it ended within this much work.
+
+    `start` meets the limits on counts, and the first moves are the ties.
+    """
+    cdef int64_t deadline = task.context.work + most_work
     cdef Mark before = mark(&task.context.memory)
     cdef Filler filler
     filler.task, filler.priced, filler.n, filler.noise = task, priced[0], min(ties, MOST_TIES), 0
@@ -64,8 +68,9 @@ cdef void fill_with_ties(
         for _ in range(MOST_SWAPS):
             if not make_best_swap(&filler):
                 break
-        search_clusters(&filler)
+        search_clusters(&filler, deadline)
     release(&task.context.memory, before)
+    return task.context.work <= deadline
 
 
 cdef bint take_buffers(Filler* filler) noexcept nogil:
@@ -186,7 +191,7 @@ cdef bint make_best_swap(Filler* filler) noexcept nogil:
     return best > 0 and not spend(filler.task.context, filler.n)
 
 
-cdef void search_clusters(Filler* filler) noexcept nogil:
+cdef void search_clusters(Filler* filler, int64_t deadline) noexcept nogil:
     cdef const Task* task = filler.task
     cdef Priced* priced = &filler.priced
     cdef Weight window = priced.relaxed.row.capacity - priced.relaxed.row.demand
@@ -201,9 +206,9 @@ cdef void search_clusters(Filler* filler) noexcept nogil:
         if not enough and width < WIDEST_CLUSTER:
             width += 1 + width // 4
             continue
-        if not search_core(task, priced, &filler.core, BEYOND) or not is_open(task, priced.bound):
+        if not search_core(task, priced, &filler.core, deadline - task.context.work):
             return
-        if not enough or bits >= highest_bit(reach) + SPARE_BITS:
+        if not is_open(task, priced.bound) or not enough or bits >= highest_bit(reach) + SPARE_BITS:
             return
         bits += MORE_BITS
 

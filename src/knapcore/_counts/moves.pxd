@@ -10,6 +10,7 @@ ctypedef struct MoveOrder:
 
 
 cdef bint open_order(const Task* task, Priced* priced, MoveOrder* order) noexcept nogil
+cdef void drop_unaffordable(Priced* priced, Index first, Loss affordable) noexcept nogil
 cdef bint extend_order(
     const Task* task, Priced* priced, MoveOrder* order, Index wanted, Loss affordable
 ) noexcept nogil

@@ -27,7 +27,7 @@ cdef bint open_order(const Task* task, Priced* priced, MoveOrder* order) noexcep
     return ties <= task.budgets.first_core or mix_ties(task, priced, ties)
 
 
-cdef inline void drop_unaffordable(Priced* priced, Index first, Loss affordable) noexcept nogil:
+cdef void drop_unaffordable(Priced* priced, Index first, Loss affordable) noexcept nogil:
     cdef Keyed* moves = priced.moves
     cdef Keyed move
     cdef Index i, kept = first

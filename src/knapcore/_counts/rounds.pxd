@@ -12,7 +12,7 @@ ctypedef struct Rounds:
     MoveOrder order
     bint begun
     bint has_residues
-    bint has_filled
+    int64_t fill_work  # the most that a fill with ties has run out of, or BEYOND once one has ended
     Value first_value  # an incumbent worth more was found here, and so its counts are at hand
     Index size  # of the last finished round's core
     Loss allowed  # in that round

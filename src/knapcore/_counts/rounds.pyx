@@ -44,15 +44,16 @@ ctypedef struct Plan:
 
 
 cdef Progress open_rounds(const Task* task, Span count, Rounds* rounds) noexcept nogil:
-    rounds.begun = rounds.has_residues = rounds.has_filled = False
-    rounds.size = rounds.allowed = rounds.work = rounds.effort = 0
+    rounds.begun = rounds.has_residues = False
+    rounds.size = rounds.allowed = rounds.work = rounds.effort = rounds.fill_work = 0
     rounds.stride = task.budgets.first_core
     return price_counts(task, count, &rounds.priced)
 
 
 cdef Progress run_rounds(const Task* task, Rounds* rounds, int64_t most_work) noexcept nogil:
-    """Goes on until the part is settled, or a round has taken more than `most_work`."""
+    """Goes on until the part is settled, or the next round would not end within `most_work`."""
     cdef Priced* priced = &rounds.priced
+    cdef int64_t deadline = task.context.work + most_work
     report_bound(task, priced.bound)
     if not rounds.begun:
         rounds.begun = True
@@ -61,29 +62,27 @@ cdef Progress run_rounds(const Task* task, Rounds* rounds, int64_t most_work) no
         if is_open(task, priced.bound) and not open_order(task, priced, &rounds.order):
             return ABANDONED
     while is_open(task, priced.bound):
-        if rounds.work > most_work:
+        if task.context.work + SLOW_GROWTH * rounds.work >= deadline:
             return UNSETTLED
-        if not run_round(task, rounds):
+        if not run_round(task, rounds, deadline):
             return ABANDONED
         if rounds.work > task.budgets.ties_after and is_open(task, priced.bound):
-            use_ties(task, rounds)
+            use_ties(task, rounds, most_work)
         report_bound(task, priced.bound)
     return SETTLED
 
 
-cdef void use_ties(const Task* task, Rounds* rounds) noexcept nogil:
+cdef void use_ties(const Task* task, Rounds* rounds, int64_t turn) noexcept nogil:
     """Runs the stages for problems whose rounds cannot get past the ties, each to its end once."""
     cdef Priced* priced = &rounds.priced
     cdef Index ties = rounds.order.ties
+    cdef const Count* start
     cdef int64_t most_work = SMALL_WORK + RESIDUES_SHARE * rounds.work
     if not rounds.has_residues:
         rounds.has_residues = bound_by_residues(task, priced, ties, most_work)
-    if not rounds.has_filled and ties >= task.budgets.least_ties and is_open(task, priced.bound):
-        rounds.has_filled = True
-        if task.incumbent.value > rounds.first_value:
-            fill_with_ties(task, priced, ties, task.counts)
-        else:
-            fill_with_ties(task, priced, ties, priced.relaxed.base)
+    if turn > rounds.fill_work and ties >= task.budgets.least_ties and is_open(task, priced.bound):
+        start = task.counts if task.incumbent.value > rounds.first_value else priced.relaxed.base
+        rounds.fill_work = BEYOND if fill_with_ties(task, priced, ties, start, turn) else turn
 
 
 cdef void offer_base(const Task* task, const Priced* priced) noexcept nogil:
@@ -95,7 +94,7 @@ cdef void offer_base(const Task* task, const Priced* priced) noexcept nogil:
         record(task.context, task.incumbent, priced.relaxed.value)
 
 
-cdef bint run_round(const Task* task, Rounds* rounds) noexcept nogil:
+cdef bint run_round(const Task* task, Rounds* rounds, int64_t deadline) noexcept nogil:
     """Runs one round, or gives it up and shortens the stride. False if the search cannot go on."""
     cdef Priced* priced = &rounds.priced
     cdef Loss affordable = affordable_loss(task, priced)
@@ -113,11 +112,15 @@ cdef bint run_round(const Task* task, Rounds* rounds) noexcept nogil:
     began = task.context.work
     finished = (
         gather_core(task, priced, plan.size, plan.allowed, plan.most_change, &core)
-        and search_core(task, priced, &core, most_work)
+        and search_core(task, priced, &core, min(most_work, deadline - began))
     )
     release(&task.context.memory, start)
     if not finished:
-        if rounds.stride == 1 or task.context.halt != RUNNING:
+        if task.context.halt != RUNNING:
+            return False
+        if task.context.work > deadline and deadline - began < most_work:
+            return True
+        if rounds.stride == 1:
             return False
         rounds.stride = max(rounds.stride // 4, 1)
         return True

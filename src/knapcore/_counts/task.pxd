@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from knapcore._kernel.context cimport Context
+from knapcore._kernel.context cimport MEMORY_LIMIT, RUNNING, TIME_LIMIT, Context, Halt
 from knapcore._kernel.incumbent cimport Incumbent
 from knapcore._kernel.ruled cimport NO_GROUP, Row, RuledKnapsack
 from knapcore._kernel.types cimport (
@@ -25,9 +25,13 @@ cdef extern from *:
 ctypedef struct CountBudgets:
     Index narrow_from  # the fewest items from which the relaxation sets the settled ones aside
     Index first_core  # items in the first round of the search
-    int64_t split_after  # work after which the search tries a split on the count
+    int64_t split_after  # work after which the search tries a split on the count, or BEYOND
     int64_t ties_after  # work after which it turns to the residues, and to fills by ties
     Index least_ties  # the fewest ties with which it tries such a fill
+    int64_t first_turn  # the lists' work before the plain knapsacks have a turn
+    int64_t plain_share  # their work for each unit of the lists', or 0
+    int64_t partner_after  # the length of turn from which the partner takes turns too
+    Index first_fill  # items in the first core that they search for any solution at all
     Index most_states  # in one list; beyond it the solver declines
     Count most_terms  # the largest count that the search for sums takes on
     int64_t first_sample  # partial sums in that search's first pass
@@ -121,3 +125,22 @@ cdef inline void report_bound(const Task* task, Value bound) noexcept nogil:
     bound = max(bound, task.elsewhere)
     bound = incumbent.to_beat if bound < least_of_interest(task) else bound
     incumbent.bound = min(incumbent.bound, bound)
+
+
+cdef inline int64_t begin_turn(Context* context, int64_t most_work) noexcept nogil:
+    """Has another solver halt after this much work. `end_turn` needs what this returns."""
+    cdef int64_t outer_limit = context.work_limit
+    context.work_limit = min(context.work + most_work, outer_limit)
+    return outer_limit
+
+
+cdef inline Halt end_turn(Context* context, int64_t outer_limit) noexcept nogil:
+    """Gives what halted that solver. The search goes on if it only ran out of work or memory.
+
+    If a limit of the caller's has passed as well, the next poll finds that again.
+    """
+    cdef Halt halt = context.halt
+    if halt == MEMORY_LIMIT or (halt == TIME_LIMIT and context.work >= context.work_limit):
+        context.halt, context.next_poll = RUNNING, context.work
+    context.work_limit = outer_limit
+    return halt

@@ -2,7 +2,7 @@
 
 cimport numpy as cnp
 
-from knapcore._counts.driver cimport solve_counts
+from knapcore._counts.driver cimport solve_counts_beside
 from knapcore._groups.driver cimport solve_groups
 from knapcore._kernel.arrays cimport integers, new_array
 from knapcore._kernel.context cimport MEMORY_LIMIT, RUNNING, Context
@@ -34,7 +34,7 @@ cdef Result solve_ruled(
     if result.failure == DECLINED:  # Groups under one row.
         result = solve_groups(context, incumbent, problem, counts, NULL)
     if result.failure == DECLINED:  # One row with limits on the count, or on both sides.
-        result = solve_counts(context, incumbent, problem, counts, NULL)
+        result = solve_counts_beside(solve_rows, context, incumbent, problem, counts, NULL)
     if result.failure == DECLINED:  # Anything.
         result = solve_rows(context, incumbent, problem, counts, NULL)
     return result

@@ -1,0 +1,307 @@
+"""Recasts a core as a knapsack with one capacity and no other rule, for the single solver.
+
+Let blanks, of no value and no weight, make every allowed count up to the greatest, k. Add B to
+every weight, A to every value and k * B to the capacity. A solution still fits, and gains k * A.
+
+Add P times its weight to every value, and let the room between demand and capacity be one more
+item, of weight 1 and value P. A solution can then fill the capacity C, and gains P * C.
+
+So for any A, B and P >= 0 the plain optimum, less those gains, is a bound. Once they are large
+enough, it obeys the count and the demand, and is the answer.
+"""
+
+from libc.math cimport fabs
+
+from knapcore._counts.core cimport Member, affordable_change
+from knapcore._counts.pricing cimport Loss
+from knapcore._counts.relaxation cimport Relaxed
+from knapcore._counts.task cimport BEYOND, Span, begin_turn, end_turn, holds, least_of_interest
+from knapcore._kernel.context cimport (
+    MEMORY_LIMIT,
+    RAISED,
+    RUNNING,
+    TIME_LIMIT,
+    Halt,
+    copy_counts,
+    need,
+    record,
+    spend,
+)
+from knapcore._kernel.incumbent cimport Incumbent, new_incumbent
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.positive cimport check_form
+from knapcore._kernel.result cimport NO_FAILURE, Result
+from knapcore._kernel.types cimport (
+    Count,
+    Index,
+    Knapsack,
+    Wide,
+    capped_product,
+    copies_within,
+    wide_add,
+    wide_clamp,
+    wide_product,
+    wide_subtract,
+    widen,
+)
+from knapcore._single.driver cimport solve_single
+
+
+# What is left to decide when every member has its least count.
+ctypedef struct Rest:
+    Span weight  # the limits on what is added
+    Span count
+    Span weights  # of the members
+
+
+ctypedef struct Plain:
+    const Task* task
+    const Relaxed* relaxed
+    const Core* core
+    Weight extra_weight
+    Value extra_value
+    Value fill_price
+    bint fills_only
+    Knapsack knapsack
+    Value* values
+    Weight* weights
+    Count* copies
+    Count* counts
+    Index* members  # the place in the core of each plain item but the blank and the room
+    Index listed  # how many those are
+    Count* changes  # of each member, before the plain counts are added
+    Wide offset  # a solution's value is at most its plain value plus this
+
+
+cdef Rest rest_of(const Priced* priced, const Core* core) noexcept nogil:
+    cdef Loss loss = 0 if core.allowed == BEYOND else priced.count.loss
+    cdef Span change, count = affordable_change(priced.count.change, loss, core.allowed)
+    cdef Rest rest = Rest(core.weight, count, Span(BEYOND, -BEYOND))
+    cdef Count copies = 0, removed = 0
+    cdef Weight weight, room = 0
+    cdef Index i
+    for i in range(core.n):
+        weight, change = priced.relaxed.row.weights[core.members[i].item], core.members[i].change
+        room -= change.least * weight
+        removed -= change.least
+        copies += change.most - change.least
+        rest.weights = Span(min(rest.weights.least, weight), max(rest.weights.most, weight))
+    rest.weight = Span(core.weight.least + room, core.weight.most + room)
+    rest.count = Span(max(count.least + removed, 0), min(count.most + removed, copies))
+    if rest.count.least < rest.count.most or core.n == 0:  # There are blanks.
+        rest.weights = Span(min(rest.weights.least, 0), max(rest.weights.most, 0))
+    return rest
+
+
+cdef Weight separating_weight(const Priced* priced, const Core* core, bint below) noexcept nogil:
+    """An extra weight above 0 under which no more copies fit than the count allows.
+
+    With `below`, no fewer can meet the demand either.
+    """
+    cdef Rest rest = rest_of(priced, core)
+    cdef Wide over = wide_subtract(
+        widen(rest.weight.most + 1), wide_product(rest.count.most + 1, rest.weights.least)
+    )
+    cdef Wide under = wide_subtract(
+        wide_product(rest.count.most - 1, rest.weights.most), widen(rest.weight.least - 1)
+    )
+    return max(wide_clamp(over), wide_clamp(under) if below else 0, 1 - rest.weights.least, 1)
+
+
+cdef Ending solve_plain(
+    const Task* task,
+    const Priced* priced,
+    const Core* core,
+    const Recast* recast,
+    int64_t most_work,
+    Value* bound,
+) noexcept nogil:
+    """Records a better solution, and lowers `bound` to one on those that change the core alone."""
+    cdef Mark start = mark(&task.context.memory)
+    cdef Rest rest = rest_of(priced, core)
+    cdef Ending ending = TOO_LARGE
+    cdef Plain plain
+    plain.task, plain.relaxed, plain.core = task, &priced.relaxed, core
+    if adopt_recast(&plain, recast) and take_buffers(&plain) and make_plain(&plain, &rest):
+        if plain.knapsack.capacity < 0:
+            ending, bound[0] = MEETS_BOTH, -BEYOND
+        else:
+            ending = search_plain(&plain, &rest, recast.gap, most_work, bound)
+    release(&task.context.memory, start)
+    return ending
+
+
+cdef bint adopt_recast(Plain* plain, const Recast* recast) noexcept nogil:
+    cdef Span weights = plain.task.weights
+    cdef double heaviest = max(weights.most, -weights.least, 1)
+    if recast.extra_weight + fabs(recast.extra_value) + recast.fill_price * heaviest >= BEYOND:
+        return False
+    plain.extra_weight, plain.extra_value = <Weight>recast.extra_weight, <Value>recast.extra_value
+    plain.fill_price, plain.fills_only = <Value>recast.fill_price, recast.fills_only
+    return True
+
+
+cdef bint take_buffers(Plain* plain) noexcept nogil:
+    cdef Index n = plain.core.n + 2
+    plain.values = <Value*>need(plain.task.context, 6 * n * sizeof(Value))
+    if plain.values == NULL:
+        return False
+    plain.weights, plain.copies = plain.values + n, plain.values + 2 * n
+    plain.counts, plain.members = plain.values + 3 * n, plain.values + 4 * n
+    plain.changes = plain.values + 5 * n
+    return not spend(plain.task.context, 2 * n)
+
+
+cdef inline Weight new_weight(const Plain* plain, Index item) noexcept nogil:
+    return plain.relaxed.row.weights[item] + plain.extra_weight
+
+
+cdef inline Value new_value(const Plain* plain, Index item) noexcept nogil:
+    if plain.fills_only:
+        return new_weight(plain, item)
+    return (
+        plain.task.problem.values[item]
+        + plain.fill_price * plain.relaxed.row.weights[item]
+        + plain.extra_value
+    )
+
+
+cdef bint make_plain(Plain* plain, const Rest* rest) noexcept nogil:
+    """False if its numbers are too large."""
+    cdef Weight added = capped_product(plain.extra_weight, rest.count.most)
+    cdef Value blank
+    if added >= BEYOND or rest.weight.most >= BEYOND:
+        return False
+    plain.knapsack = Knapsack(
+        plain.values, plain.weights, plain.copies, -1, 0, rest.weight.most + added, False
+    )
+    if plain.fills_only:  # The value is then the weight beyond the demand.
+        plain.offset = wide_subtract(widen(-added), widen(rest.weight.least))
+    else:
+        plain.offset = wide_subtract(
+            widen(plain.relaxed.value),
+            wide_add(
+                wide_product(plain.fill_price, rest.weight.most),
+                wide_product(plain.extra_value, rest.count.most),
+            ),
+        )
+    take_weightless(plain)
+    list_items(plain)
+    if plain.extra_weight:
+        blank = plain.extra_weight if plain.fills_only else plain.extra_value
+        add_item(plain, blank, plain.extra_weight, rest.count.most - rest.count.least)
+    if plain.fill_price:
+        add_item(plain, plain.fill_price, 1, rest.weight.most - rest.weight.least)
+    return plain.knapsack.capacity < 0 or check_form(&plain.knapsack)
+
+
+cdef void take_weightless(Plain* plain) noexcept nogil:
+    """Takes whole the members that add room, or value for nothing, and none of the others."""
+    cdef const Member* member
+    cdef Count copies
+    cdef Weight weight
+    cdef Value value
+    cdef Index i
+    for i in range(plain.core.n):
+        member = &plain.core.members[i]
+        value, weight = new_value(plain, member.item), new_weight(plain, member.item)
+        plain.changes[i] = member.change.least
+        if not plain.fills_only:
+            plain.offset = wide_add(
+                plain.offset, widen(member.change.least * plain.task.problem.values[member.item])
+            )
+        if weight < 0 or (weight == 0 and value > 0):
+            plain.changes[i], copies = member.change.most, member.change.most - member.change.least
+            plain.knapsack.capacity -= copies * weight
+            plain.offset = wide_add(plain.offset, wide_product(copies, value))
+
+
+cdef void list_items(Plain* plain) noexcept nogil:
+    """The plain item of a member with a negative weight puts its copies back."""
+    cdef const Member* member
+    cdef Weight weight
+    cdef Value value
+    cdef Index i
+    for i in range(plain.core.n):
+        member = &plain.core.members[i]
+        value, weight = new_value(plain, member.item), new_weight(plain, member.item)
+        if weight < 0:
+            value, weight = -value, -weight
+        if weight:
+            plain.members[plain.knapsack.n] = i
+            add_item(plain, value, weight, member.change.most - member.change.least)
+    plain.listed = plain.knapsack.n
+
+
+cdef inline void add_item(Plain* plain, Value value, Weight weight, Count copies) noexcept nogil:
+    cdef Index n = plain.knapsack.n
+    plain.values[n], plain.weights[n] = value, weight
+    plain.copies[n] = copies_within(copies, weight, plain.knapsack.capacity)
+    plain.knapsack.n += plain.copies[n] > 0 and value > 0
+
+
+cdef Ending search_plain(
+    Plain* plain, const Rest* rest, double gap, int64_t most_work, Value* bound
+) noexcept nogil:
+    cdef const Task* task = plain.task
+    cdef Incumbent own = own_incumbent(plain, rest, gap)
+    cdef int64_t outer_limit = begin_turn(task.context, most_work)
+    cdef Result result = solve_single(task.context, &own, &plain.knapsack, NULL, plain.counts, NULL)
+    cdef Halt halt = end_turn(task.context, outer_limit)
+    cdef Value most
+    cdef Ending ending
+    if result.failure != NO_FAILURE or task.context.halt == RAISED:
+        return UNFINISHED if halt == TIME_LIMIT else TOO_LARGE
+    most = wide_clamp(wide_add(plain.offset, widen(result.bound)))
+    if not plain.fills_only:
+        bound[0] = max(min(bound[0], most), -BEYOND)
+    elif most < 0:
+        bound[0] = -BEYOND
+    ending = offer_counts(plain)
+    if result.halt == MEMORY_LIMIT:
+        return TOO_LARGE
+    return ending if result.halt == RUNNING else UNFINISHED
+
+
+cdef Incumbent own_incumbent(const Plain* plain, const Rest* rest, double gap) noexcept nogil:
+    """Has no value yet, but the cutoff and the gap of the task in the plain problem's terms."""
+    cdef Value least = 0 if plain.fills_only else least_of_interest(plain.task)
+    cdef Value cutoff = wide_clamp(wide_subtract(widen(least - 1), plain.offset))
+    cdef Incumbent own = new_incumbent(gap, plain.task.incumbent.origin + wide_clamp(plain.offset))
+    if plain.fills_only:  # The upper half of the window will do.
+        own = new_incumbent(
+            (rest.weight.most - rest.weight.least) / (2.0 * plain.knapsack.capacity + 1), 0
+        )
+    if cutoff >= 0:
+        own.to_beat = cutoff
+    return own
+
+
+cdef Ending offer_counts(Plain* plain) noexcept nogil:
+    """Records the plain counts if they make a better solution, and says what rule they break."""
+    cdef const Task* task = plain.task
+    cdef const Relaxed* relaxed = plain.relaxed
+    cdef const Member* members = plain.core.members
+    cdef Value value = relaxed.value
+    cdef Count count = relaxed.taken
+    cdef Weight weight = 0
+    cdef Index i, place
+    cdef bint fits
+    for i in range(plain.listed):
+        place = plain.members[i]
+        plain.changes[place] += (
+            plain.counts[i] if new_weight(plain, members[place].item) > 0 else -plain.counts[i]
+        )
+    for i in range(plain.core.n):
+        value += plain.changes[i] * task.problem.values[members[i].item]
+        weight += plain.changes[i] * relaxed.row.weights[members[i].item]
+        count += plain.changes[i]
+    fits = holds(plain.core.weight, weight)
+    if fits and holds(task.count, count) and value > task.incumbent.to_beat:
+        if copy_counts(task.context, task.counts, relaxed.base, task.problem.n):
+            for i in range(plain.core.n):
+                task.counts[members[i].item] += plain.changes[i]
+            record(task.context, task.incumbent, value)
+    if not holds(relaxed.count, count):
+        return MISSES_COUNT
+    return MEETS_BOTH if fits else MISSES_DEMAND

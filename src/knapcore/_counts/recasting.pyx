@@ -1,0 +1,173 @@
+"""Searches a part as a series of plain knapsacks, with the least prices that enforce its rules.
+
+The single solver has stages for much that stalls the lists: clusters of weights, curves of values,
+repeated items and exact fills. Lower prices make an easier knapsack, and any prices give a bound.
+"""
+
+from libc.math cimport fabs
+
+from knapcore._counts.core cimport Core, gather_core
+from knapcore._counts.moves cimport drop_unaffordable, extend_order
+from knapcore._counts.plain cimport (
+    MEETS_BOTH,
+    MISSES_COUNT,
+    MISSES_DEMAND,
+    TOO_LARGE,
+    UNFINISHED,
+    Ending,
+    Recast,
+    separating_weight,
+    solve_plain,
+)
+from knapcore._counts.pool cimport NO_ITEM
+from knapcore._counts.pricing cimport Loss, affordable_loss
+from knapcore._counts.task cimport (
+    ABANDONED,
+    BEYOND,
+    SETTLED,
+    UNSETTLED,
+    is_open,
+    largest_size,
+    report_bound,
+)
+from knapcore._kernel.context cimport RUNNING
+from knapcore._kernel.incumbent cimport NO_VALUE
+from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.types cimport Value
+
+
+cdef enum:
+    PRICE_GROWTH = 8  # of a price that was too low to make the plain optimum obey a rule
+    FILL_GROWTH = 2  # of the core that is searched for any solution at all
+    FILLS_A_TURN = 3  # each such search may take this share of a turn
+
+cdef double ROUNDING = 1e-14  # covers the relative error of a few operations on floats
+
+
+cdef Recasting first_recasting(const Task* task, const Priced* priced) noexcept nogil:
+    """A count without a price may well keep within its limits by itself."""
+    cdef bint binds = priced.count.loss > 0 or priced.count.change.least == priced.count.change.most
+    return Recasting(binds, 1, 0, task.incumbent.gap, BEYOND)
+
+
+cdef Progress search_recast(
+    const Task* task, Priced* priced, MoveOrder* order, Recasting* recasting, int64_t most_work
+) noexcept nogil:
+    """Takes one turn. ABANDONED says that further turns would be of no use."""
+    cdef int64_t deadline = task.context.work + most_work
+    cdef Ending ending
+    if task.group_count > 1 or most_work == 0:
+        return ABANDONED
+    if priced.relaxed.row.demand > -BEYOND:
+        if task.incumbent.value == NO_VALUE or recasting.filled < BEYOND:
+            find_any_solution(task, priced, order, recasting, most_work // FILLS_A_TURN)
+    while is_open(task, priced.bound):
+        ending = solve_whole(task, priced, order, recasting, most_work)
+        report_bound(task, priced.bound)
+        if not is_open(task, priced.bound):
+            break
+        if task.context.halt != RUNNING or not raise_prices(recasting, ending):
+            return ABANDONED
+        if ending == UNFINISHED or task.context.work > deadline:
+            return UNSETTLED
+    return SETTLED
+
+
+cdef bint raise_prices(Recasting* recasting, Ending ending) noexcept nogil:
+    """Prepares the next knapsack after one that settled nothing. False if none can do better."""
+    if ending == MISSES_DEMAND:
+        recasting.fill_price = PRICE_GROWTH * recasting.fill_price + 1
+    elif ending == MISSES_COUNT and recasting.holds_count:
+        recasting.boost *= PRICE_GROWTH
+    elif ending == MISSES_COUNT:
+        recasting.holds_count = True
+    elif ending == MEETS_BOTH and recasting.gap:  # It took the gap a little wider than the task.
+        recasting.gap = 0
+    else:
+        return ending == UNFINISHED
+    return True
+
+
+cdef Ending solve_whole(
+    const Task* task,
+    Priced* priced,
+    const MoveOrder* order,
+    const Recasting* recasting,
+    int64_t most_work,
+) noexcept nogil:
+    cdef Mark start = mark(&task.context.memory)
+    cdef Loss affordable = affordable_loss(task, priced)
+    cdef Ending ending = TOO_LARGE
+    cdef Recast recast
+    cdef Core core
+    drop_unaffordable(priced, order.ordered, affordable)
+    if gather_core(task, priced, priced.move_count, affordable, BEYOND, &core):
+        recast = recast_for(task, priced, &core, recasting)
+        ending = solve_plain(task, priced, &core, &recast, most_work, &priced.bound)
+    release(&task.context.memory, start)
+    return ending
+
+
+cdef Recast recast_for(
+    const Task* task, const Priced* priced, const Core* core, const Recasting* recasting
+) noexcept nogil:
+    """Chooses the extra value so that the relaxation keeps its prices, but for a reward a copy.
+
+    A choice with too few copies then loses that reward, which is meant to exceed the gap.
+    """
+    cdef Index marginal = priced.relaxed.marginal
+    cdef double reward, price = <double>priced.relaxed.rise / priced.relaxed.run
+    cdef Recast recast = Recast(0, 0, recasting.fill_price, False, recasting.gap)
+    if not recasting.holds_count:
+        return recast
+    recast.extra_weight = separating_weight(priced, core, False) * (1 + ROUNDING)
+    recast.extra_value = (price + recast.fill_price) * recast.extra_weight
+    if marginal != NO_ITEM:
+        recast.extra_value += price * priced.relaxed.row.weights[marginal]
+        recast.extra_value -= task.problem.values[marginal]
+    reward = min(<double>priced.bound - task.incumbent.to_beat, largest_size(task.values))
+    recast.extra_value += recasting.boost * (reward + 2 + ROUNDING * fabs(recast.extra_value))
+    return recast
+
+
+cdef void find_any_solution(
+    const Task* task, Priced* priced, MoveOrder* order, Recasting* recasting, int64_t most_work
+) noexcept nogil:
+    """Fills the row's window from ever more of the moves that lose least, whatever the values.
+
+    A smaller core gives a better solution, so later turns try those again. Where all the moves
+    cannot fill the window, the part is empty.
+    """
+    cdef Index size = task.budgets.first_fill
+    cdef Value bound
+    while size < recasting.filled and is_open(task, priced.bound):
+        if not extend_order(task, priced, order, size, affordable_loss(task, priced)):
+            return
+        bound = BEYOND
+        if fill_core(task, priced, size, recasting, most_work, &bound) == MEETS_BOTH:
+            recasting.filled = size
+        if size >= priced.move_count:
+            priced.bound = min(priced.bound, bound)
+            return
+        size *= FILL_GROWTH
+
+
+cdef Ending fill_core(
+    const Task* task,
+    const Priced* priced,
+    Index size,
+    const Recasting* recasting,
+    int64_t most_work,
+    Value* bound,
+) noexcept nogil:
+    cdef Mark start = mark(&task.context.memory)
+    cdef Recast recast = Recast(0, 0, 0, True, 0)
+    cdef Ending ending = TOO_LARGE
+    cdef Core core
+    size = min(size, priced.move_count)
+    if gather_core(task, priced, size, affordable_loss(task, priced), BEYOND, &core):
+        if recasting.holds_count:
+            recast.extra_weight = separating_weight(priced, &core, True) * (1 + ROUNDING)
+        ending = solve_plain(task, priced, &core, &recast, most_work, bound)
+    release(&task.context.memory, start)
+    return ending
