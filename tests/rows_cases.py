@@ -12,10 +12,12 @@ from knapcore._rows import probe
 NO_HEURISTICS = {"rounding": 0, "first_core": 0, "first_neighbours": 0, "sampling": 0}
 TREE_ALONE = NO_HEURISTICS | {"meetings": 0}
 MEETINGS_ALONE = NO_HEURISTICS | {"tree": 0, "first_turn": 300}
+LATTICES = MEETINGS_ALONE | {"free_span": 1, "always_folds": 1}
 BUDGETS = {
     "usual": {},
     "tree alone": TREE_ALONE | {"least_to_copy": 0},
     "meetings alone": MEETINGS_ALONE,
+    "lattices": LATTICES,
     "short turns": {"first_turn": 30, "first_core": 1, "first_neighbours": 1, "least_to_copy": 0},
     "few moves": {"first_turn": 30, "most_units": 4, "moves_per_unit": 2, "most_entries": 8},
     "groups as rows": {"most_group_work": 0},
@@ -170,6 +172,40 @@ def medium_case(seed):
     return case
 
 
+def copies_case(seed):
+    """A few items with many copies, so that the basic ones span a lattice."""
+    rng = random.Random(seed)
+    m, size = rng.choice([1, 2, 2, 3, 3, 4]), rng.choice([5, 100, 10**4, 10**7, 10**11])
+    n, most = m + rng.randint(1, 7), rng.choice([3, 8, 30, 300])
+    case = dense_case(seed, n, m, size, most)
+    case.copies = [rng.choice([1, most, most, most]) for _ in range(n)]
+    hidden = [rng.randint(0, copies) for copies in case.copies]
+    for row, (weights, _, _) in enumerate(case.rows):
+        signed = [rng.choice([w, w, -w, 0]) for w in weights] if rng.random() < 0.3 else weights
+        total, mirrored = dot(signed, hidden), [-w for w in signed]
+        window = rng.choice([size // 20, size // 2, 3 * size])
+        case.rows[row] = rng.choice(
+            [(signed, None, total), (mirrored, -total, None), (signed, total - window, total)]
+        )
+    if rng.random() < 0.3:
+        case.min_count, case.max_count = sum(hidden), sum(hidden) + rng.randint(0, 1)
+    if rng.random() < 0.2:
+        case.groups = [0, 0] + [-1] * (n - 2), [0], [sum(hidden[:2])]
+    return case
+
+
+def check_copies_seed(seed):
+    """Too many choices to enumerate: the tree, which knows no lattice, is the oracle."""
+    case = copies_case(seed)
+    optimum = solve(case, **TREE_ALONE).value
+    for budgets in {"first_turn": 100}, LATTICES:
+        # Meetings alone cannot end every search, but their bound must hold at any time.
+        answer = solve(case, work_limit=10**6, **budgets)
+        assert optimum <= answer.bound, seed
+        assert answer.value is None or answer.value <= optimum, seed
+    return "proved" if answer.value == answer.bound else "open"
+
+
 def check_seed(seed):
     case = random_case(seed)
     optimum = case.optimum()
@@ -181,7 +217,8 @@ def check_seed(seed):
 
 def run_seed(seed):
     """For the campaign."""
+    check = check_seed if seed % 10 else check_copies_seed
     try:
-        yield check_seed(seed), check_seed, (seed,)
+        yield check(seed), check, (seed,)
     except AssertionError as error:
-        yield f"wrong: {error!r}", check_seed, (seed,)
+        yield f"wrong: {error!r}", check, (seed,)

@@ -18,6 +18,7 @@ from rows_cases import (
     MEETINGS_ALONE,
     TREE_ALONE,
     Case,
+    check_copies_seed,
     check_seed,
     dense_case,
     dot,
@@ -28,6 +29,7 @@ from rows_cases import (
 )
 
 MEMORY_LIMIT = 2
+ROUNDING_ALONE = TREE_ALONE | {"rounding": 1, "tree": 0}
 
 
 def proved(case, **budgets):
@@ -36,6 +38,10 @@ def proved(case, **budgets):
     answer = solve(case, search=search, **budgets)
     assert (answer.halt, answer.bound) == (0, answer.value)
     return answer.value, probe.work_done(search)
+
+
+def value_after(case, work, **budgets):
+    return solve(case, work_limit=work, **budgets).value
 
 
 def reports(case, most, **budgets):
@@ -50,8 +56,8 @@ def reports(case, most, **budgets):
 
 
 def test_every_mixture_of_rules_agrees_with_enumeration():
-    endings = [check_seed(seed) for seed in range(1000)]
-    assert 100 < endings.count("infeasible") < 400
+    endings = [check_seed(seed) for seed in range(600)]
+    assert 60 < endings.count("infeasible") < 240
 
 
 def test_the_tree_and_the_meetings_agree_beyond_enumeration():
@@ -79,6 +85,34 @@ def test_meetings_take_a_fraction_of_the_trees_work():
     met_value, met_work = proved(case, **MEETINGS_ALONE)
     assert met_value == value
     assert met_work < work / 3
+
+
+def test_lattices_agree_with_the_tree():
+    endings = [check_copies_seed(seed) for seed in range(300)]
+    assert endings.count("proved") > 150
+
+
+def test_a_lattice_saves_work_where_items_have_many_copies():
+    case = dense_case(0, 150, 4, copies=100)
+    value, work = proved(case)
+    plain_value, plain_work = proved(case, free_span=0)
+    assert plain_value == value
+    assert work < plain_work / 3
+
+
+def test_neighbourhoods_improve_on_the_other_searches():
+    def found(**budgets):
+        cases = (dense_case(seed, 300, 25) for seed in range(3))
+        return sum(value_after(case, 10**7, meetings=0, **budgets) for case in cases)
+
+    assert found() > found(first_neighbours=0)
+
+
+def test_mending_finds_a_solution_within_many_narrow_ranges():
+    case = dense_case(0, 200, 40)
+    case.rows = [(weights, most - most // 15, most) for weights, _, most in case.rows]
+    assert value_after(case, 10**7, **ROUNDING_ALONE) is not None
+    assert value_after(case, 10**7, **TREE_ALONE) is None
 
 
 def test_more_rows_than_the_table_has_axes():

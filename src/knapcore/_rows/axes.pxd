@@ -7,15 +7,22 @@ from knapcore._rows.programme cimport Programme
 from knapcore._rows.table cimport LOSS_LANE, Table
 
 
-# A row as an axis of the table. It points towards the limit at which the row loses nothing.
-# An effect e on the row's total has the coordinate (sign * e) >> down << up.
+# A row's total, or a free item's count, as an axis of the table. It points towards the limit at
+# which nothing is lost. An effect e has the coordinate (sign * e) >> down << up.
 ctypedef struct Axis:
-    Index row
+    Index place  # in a list of effects
+    Index column
     Weight sign
     int down
     int up
     int64_t error  # by which an entry's coordinate can fall short, as its moves are rounded down
     Weight headroom  # from the least sum of the table's effects, made at the point, to that limit
+
+
+# The least and the greatest effect of any entry, at one place in the list of effects.
+ctypedef struct Extent:
+    Weight least
+    Weight most
 
 
 ctypedef struct Axes:
@@ -25,7 +32,8 @@ ctypedef struct Axes:
 
 
 cdef void choose_axes(
-    const Programme* programme, const Moves* listed, Index table_units, int64_t reach,
-    int64_t most_loss, Axes* chosen, Table* table, Query* query
+    const Programme* programme, const Moves* listed, const Extent* extents, Index roundings,
+    int64_t reach, int64_t most_loss, Axes* chosen, Table* table, Query* query
 ) noexcept nogil
+cdef Extent extent_of_units(const Moves* listed, Index units, Index row) noexcept nogil
 cdef Weight least_effect(const Moves* listed, Index unit, Index row, Weight sign) noexcept nogil

@@ -5,14 +5,16 @@ Every rounding here lets more entries pass a query, never fewer. Those that pass
 
 from knapcore._kernel.types cimport Wide, wide_clamp, wide_length, wide_shift_right, widen
 from knapcore._rows.lanes cimport MOST_AXES, fill_lanes
+from knapcore._rows.lattice cimport counts_at, phases_at
 from knapcore._rows.moves cimport effects_of
 from knapcore._rows.pricing cimport absolute, approximately, is_negative
-from knapcore._rows.programme cimport span
+from knapcore._rows.programme cimport room, span
 from knapcore._rows.table cimport LARGEST_WORD
 
 
 cdef enum:
     WORD_BITS = 16
+    RARELY_BINDS = 2  # a free item with so many times the entries' spread to spare needs no axis
     LEAST_LOSS_BITS = 9  # that the table keeps, however steep a row's price is
     REACH_PER_TYPICAL_ALLOWANCE = 6  # most queries have used up most of the reach
 
@@ -26,23 +28,26 @@ cdef Weight least_effect(const Moves* listed, Index unit, Index row, Weight sign
     return least
 
 
-cdef Axis make_axis(
-    const Programme* programme, const Moves* listed, Index table_units, Index row, Weight* spread
-) noexcept nogil:
-    cdef Weight least, total = programme.point[row] - programme.residual[row]
-    cdef Axis axis = Axis(row, 1, 0, 0, 0, programme.upper[row] - total)
+cdef Extent extent_of_units(const Moves* listed, Index units, Index row) noexcept nogil:
+    """Of any combination of the first units' moves."""
+    cdef Extent extent = Extent(0, 0)
     cdef Index unit
-    cdef int bits
-    if is_negative(programme.reduced[row]):
-        axis.sign, axis.headroom = -1, total - programme.lower[row]
-    spread[0] = 0
-    for unit in range(table_units):
-        least = least_effect(listed, unit, row, axis.sign)
-        axis.headroom -= least
-        spread[0] -= least + least_effect(listed, unit, row, -axis.sign)
-    bits = wide_length(widen(spread[0]))
+    for unit in range(units):
+        extent.least += least_effect(listed, unit, row, 1)
+        extent.most -= least_effect(listed, unit, row, -1)
+    return extent
+
+
+cdef Axis make_axis(
+    const Programme* programme, Index place, Index j, Extent extent, Index roundings
+) noexcept nogil:
+    cdef Weight total = programme.point[j] - (programme.residual[j] if j < programme.rows else 0)
+    cdef Axis axis = Axis(place, j, 1, 0, 0, 0, programme.upper[j] - total - extent.least)
+    cdef int bits = wide_length(widen(extent.most - extent.least))
+    if is_negative(programme.reduced[j]):
+        axis.sign, axis.headroom = -1, total - programme.lower[j] + extent.most
     axis.down, axis.up = max(bits - WORD_BITS, 0), max(WORD_BITS - bits, 0)
-    axis.error = table_units if axis.down else 0
+    axis.error = roundings if axis.down else 0
     return axis
 
 
@@ -72,19 +77,28 @@ cdef inline int64_t scaled_word(Wide number, int exponent) noexcept nogil:
 
 
 cdef void choose_axes(
-    const Programme* programme, const Moves* listed, Index table_units, int64_t reach,
-    int64_t most_loss, Axes* chosen, Table* table, Query* query
+    const Programme* programme, const Moves* listed, const Extent* extents, Index roundings,
+    int64_t reach, int64_t most_loss, Axes* chosen, Table* table, Query* query
 ) noexcept nogil:
-    """Takes the rows that tell most entries apart. No query will allow more than `most_loss`."""
+    """Takes the rows that tell most entries apart. No query will allow more than `most_loss`.
+
+    A coordinate will be a sum of so many `roundings`.
+    """
     cdef double merits[LOSS_LANE + 1]
     cdef double width
-    cdef Index row, k
+    cdef Index place, j, k, m = programme.rows
     cdef Weight spread
     cdef Axis axis
     chosen.count = 0
-    for row in range(programme.rows):
-        axis = make_axis(programme, listed, table_units, row, &spread)
-        width = typical_width(programme, listed, row, reach)
+    for place in range(m if listed.lattice == NULL else phases_at(listed.lattice)):
+        if place == m:
+            continue
+        j = place if place < m else listed.lattice.items[place - counts_at(listed.lattice)]
+        axis = make_axis(programme, place, j, extents[place], roundings)
+        spread = extents[place].most - extents[place].least
+        if place > m and spread * RARELY_BINDS < min(room(programme, j, 0), room(programme, j, 1)):
+            continue
+        width = typical_width(programme, listed, j, reach)
         k = chosen.count
         if k < MOST_AXES:
             chosen.count += 1
@@ -118,17 +132,17 @@ cdef void set_prices(
     cdef Index k
     for k in range(chosen.count):
         axis = &chosen.axes[k]
-        if span(programme, axis.row) != 0:
-            price = absolute(programme.reduced[axis.row])
+        if span(programme, axis.column) != 0:
+            price = absolute(programme.reduced[axis.column])
             steepest = max(steepest, wide_length(price) + axis.down - axis.up - listed.shift)
     # One bit is spare, since the largest word marks an empty place.
     chosen.loss_shift = max(0, bits - (WORD_BITS - 1), min(steepest, bits - LEAST_LOSS_BITS))
     for k in range(chosen.count):
         axis = &chosen.axes[k]
-        price = absolute(programme.reduced[axis.row])
+        price = absolute(programme.reduced[axis.column])
         fill_lanes(&query.price[k], scaled_word(
             price, WORD_BITS + axis.down - axis.up - listed.shift - chosen.loss_shift
         ))
         fill_lanes(
-            &query.width[k], scaled_word(widen(span(programme, axis.row)), axis.up - axis.down)
+            &query.width[k], scaled_word(widen(span(programme, axis.column)), axis.up - axis.down)
         )

@@ -15,6 +15,8 @@ ctypedef struct Budgets:
     int64_t most_entries  # in a meeting's table
     int64_t most_units  # that a meeting moves
     int64_t moves_per_unit
+    int64_t free_span  # a basic item with such a range joins the lattice
+    int64_t always_folds  # even where a meeting without the lattice promises more
 
 
 cdef inline Budgets usual_budgets() noexcept nogil:
@@ -28,7 +30,9 @@ cdef inline Budgets usual_budgets() noexcept nogil:
         most_group_work=100_000,
         tree=1,
         meetings=1,
-        most_entries=1 << 21,
+        most_entries=1 << 22,
         most_units=4096,
-        moves_per_unit=128,
+        moves_per_unit=2048,
+        free_span=2,
+        always_folds=0,
     )

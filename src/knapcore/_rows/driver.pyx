@@ -22,7 +22,7 @@ from knapcore._rows.tree cimport Tree, plant, search_tree, tree_bound, tree_work
 cdef enum:
     TURN_GROWTH = 3
     LONGEST_TURN = 1 << 30
-    TURNS_IN_SIGHT = 1000
+    TURNS_IN_SIGHT = 3000
     TREE_HANDICAP = 10  # its estimate is the less reliable, and the meetings also lower the bound
 
 
@@ -143,9 +143,13 @@ cdef bint search(Goal* goal, Programme* root, const Budgets* budgets) noexcept n
     return goal.context.halt == RUNNING
 
 
-cdef Shares share_out(double tree_work, double meeting_work, int64_t turn) noexcept nogil:
-    """Favours the search that is expected to end first, or solutions where no end is in sight."""
+cdef Shares share_out(
+    double tree_work, double meeting_work, int64_t turn, bint meetings_find
+) noexcept nogil:
+    """Favours the search that should end first, or with no end in sight the last to improve."""
     if min(tree_work, meeting_work) > <double>turn * TURNS_IN_SIGHT:
+        if meetings_find:
+            return Shares(tree=1, meetings=6, finding=1)
         return Shares(tree=1, meetings=3, finding=4)
     if tree_work * TREE_HANDICAP < meeting_work:
         return Shares(tree=6, meetings=1, finding=1)
@@ -174,7 +178,8 @@ cdef void take_turns(
     cdef double meeting_work = INFINITY
     cdef Finding finding = Finding(core, budgets.first_neighbours)
     cdef Shares shares = Shares(tree=1, meetings=6, finding=0)
-    cdef bint has_regions = False
+    cdef bint has_regions = False, meetings_find = False
+    cdef Value wanted
     cdef Regions regions
     cdef Tree tree
     if copy == NULL:
@@ -182,16 +187,18 @@ cdef void take_turns(
     plant(goal, &tree, copy, budgets.least_to_copy)
     while not search_tree(goal, &tree, turn * shares.tree * budgets.tree):
         lower_bound_to(goal, tree_bound(&tree))
-        root = narrow_root(goal, root, budgets)
+        root, wanted = narrow_root(goal, root, budgets), goal.wanted
         if root != NULL and budgets.meetings:
             if not has_regions:
                 regions, has_regions = split_by_count(goal, root), True
             meeting_work = meet_in_regions(goal, root, &regions, turn * shares.meetings, budgets)
             lower_bound_to(goal, regions_bound(&regions))
             root = narrow_root(goal, root, budgets)
-        turn = min(turn * TURN_GROWTH, LONGEST_TURN)
-        shares = share_out(tree_work_left(&tree) if budgets.tree else INFINITY, meeting_work, turn)
+        meetings_find, wanted = meetings_find or goal.wanted > wanted, goal.wanted
+        shares = share_out(tree_work_left(&tree), meeting_work, turn, meetings_find)
         if root != NULL and shares.finding:
             find_solutions(goal, root, &finding, turn * shares.finding, budgets)
         if root == NULL:
             return
+        meetings_find &= goal.wanted == wanted
+        turn = min(turn * TURN_GROWTH, LONGEST_TURN)

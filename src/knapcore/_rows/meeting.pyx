@@ -5,19 +5,21 @@ one, and each asks the table for the entries that complete it to a wanted soluti
 """
 
 from libc.stdint cimport uint16_t, uint32_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from knapcore._kernel.context cimport RUNNING, Context, need, spend
 from knapcore._kernel.memory cimport Mark, give_back, mark, release, take_budgeted
 from knapcore._kernel.types cimport (
     Index, Weight, capped_product, wide_clamp, wide_length, wide_shift_right, widen
 )
-from knapcore._rows.axes cimport Axes, Axis, choose_axes, least_effect
+from knapcore._rows.axes cimport Axes, Axis, Extent, choose_axes, extent_of_units, least_effect
+from knapcore._rows.folding cimport Cells, first_cell, next_cell
 from knapcore._rows.lanes cimport FAN, Lanes, Query, fill_lanes, find_entries
+from knapcore._rows.lattice cimport Lattice, counts_at, fold_into_cell, phases_at
 from knapcore._rows.moves cimport Move, effects_of
 from knapcore._rows.node cimport offer_point
 from knapcore._rows.pricing cimport bound_above
-from knapcore._rows.programme cimport move_to
+from knapcore._rows.programme cimport move_to, room
 from knapcore._rows.table cimport LARGEST_WORD, LOSS_LANE, NUMBER_LANE, Table, build_table
 
 
@@ -57,6 +59,9 @@ ctypedef struct Meeting:
     Step* steps
     Weight* effects  # of the steps up to each depth
     Index depth
+    Weight* sums  # room for the effects of one solution
+    Extent* extents  # of the entries, for each place in a list of effects
+    int64_t until  # the work at which the meeting is given up
     Axes axes
     Table table
     Query query
@@ -68,24 +73,22 @@ cdef Met meet(
     """Gives up after `most_work`, or where the table does not fit."""
     cdef Context* context = goal.context
     cdef Mark start = mark(&context.memory)
-    cdef int64_t until = context.work + most_work
     cdef Met met = Met(False, 0, 0)
     cdef Meeting* meeting = <Meeting*>need(context, sizeof(Meeting))
     cdef Step* steps = <Step*>need(context, (listed.unit_count + 2) * sizeof(Step))
     cdef Weight* effects = <Weight*>need(
-        context, (listed.unit_count + 2) * listed.width * sizeof(Weight)
+        context, (listed.unit_count + 3) * listed.width * sizeof(Weight)
     )
+    cdef Extent* extents = <Extent*>need(context, listed.width * sizeof(Extent))
     if context.halt == RUNNING:
         meeting.goal, meeting.programme, meeting.listed = goal, programme, listed
         meeting.steps, meeting.effects, meeting.reach = steps, effects, plan.reach
         meeting.generous_loss = <int64_t>(GENEROUS_SHARE * plan.reach)
         meeting.most_loss = min(listed.allowance, capped_product(plan.reach, FURTHEST_LOOK))
-        choose_axes(
-            programme, listed, plan.table_units, plan.reach, meeting.most_loss,
-            &meeting.axes, &meeting.table, &meeting.query,
-        )
+        meeting.sums, meeting.extents = effects + (listed.unit_count + 2) * listed.width, extents
+        meeting.until = context.work + most_work
         if fill_table(meeting, plan):
-            met = ask_all(meeting, until)
+            met = ask_all(meeting)
     release(&context.memory, start)
     return met
 
@@ -100,6 +103,11 @@ cdef bint fill_table(Meeting* meeting, const Plan* plan) noexcept nogil:
     meeting.links = <Link*>take_budgeted(&context.memory, capacity * sizeof(Link))
     if entries == NULL or meeting.links == NULL:
         return False
+    meeting.axes.count = 0
+    if meeting.listed.lattice == NULL:
+        for i in range(meeting.programme.rows):
+            meeting.extents[i] = extent_of_units(meeting.listed, plan.table_units, i)
+        set_axes(meeting, plan.table_units)
     entries[0] = staying_entry(meeting, plan.table_units)
     meeting.table_units = 0
     while meeting.table_units < plan.table_units:
@@ -107,6 +115,8 @@ cdef bint fill_table(Meeting* meeting, const Plan* plan) noexcept nogil:
         if grown == 0:
             break
         size, meeting.table_units = grown, meeting.table_units + 1
+    if meeting.listed.lattice != NULL and not place_in_cell(meeting, entries, size):
+        return False
     for i in range(size):
         number = <uint32_t>i
         memcpy(&entries[i].lane[NUMBER_LANE], &number, sizeof(number))
@@ -122,6 +132,50 @@ cdef inline uint16_t coordinate(const Axis* axis, Weight above_least) noexcept n
     return <uint16_t>(above_least >> axis.down << axis.up)
 
 
+cdef void set_axes(Meeting* meeting, Index roundings) noexcept nogil:
+    choose_axes(
+        meeting.programme, meeting.listed, meeting.extents, roundings, meeting.reach,
+        meeting.most_loss, &meeting.axes, &meeting.table, &meeting.query,
+    )
+
+
+cdef bint place_in_cell(Meeting* meeting, Lanes* entries, Index size) noexcept nogil:
+    """With a lattice: folds the entries' exact effects, and only then gives them coordinates."""
+    cdef Context* context = meeting.goal.context
+    cdef const Moves* listed = meeting.listed
+    cdef Index i, k, width = listed.width
+    cdef Weight* folded = <Weight*>take_budgeted(&context.memory, size * width * sizeof(Weight))
+    cdef Extent* extents = meeting.extents
+    cdef const Weight* earlier
+    cdef const Weight* added
+    cdef const Axis* axis
+    cdef Weight* effects
+    if folded == NULL:
+        return False
+    memset(folded, 0, width * sizeof(Weight))
+    memset(extents, 0, width * sizeof(Extent))
+    for i in range(1, size):
+        effects, earlier = folded + i * width, folded + meeting.links[i].earlier * width
+        added = effects_of(listed, meeting.links[i].move)
+        for k in range(width):
+            effects[k] = earlier[k] + added[k]
+        fold_into_cell(listed.lattice, effects)
+        for k in range(phases_at(listed.lattice)):
+            extents[k] = Extent(min(extents[k].least, effects[k]), max(extents[k].most, effects[k]))
+        if spend(context, width):
+            return False
+    set_axes(meeting, 1)
+    for i in range(size):
+        for k in range(meeting.axes.count):
+            axis = &meeting.axes.axes[k]
+            entries[i].lane[k] = coordinate(axis, axis.sign * (
+                folded[i * width + axis.place]
+                - (extents[axis.place].least if axis.sign > 0 else extents[axis.place].most)
+            ))
+    give_back(&context.memory, folded)
+    return True
+
+
 cdef Lanes staying_entry(const Meeting* meeting, Index table_units) noexcept nogil:
     """Each unit adds to a coordinate what its move, or its staying, has above its least effect."""
     cdef const Axis* axis
@@ -132,7 +186,7 @@ cdef Lanes staying_entry(const Meeting* meeting, Index table_units) noexcept nog
         axis = &meeting.axes.axes[k]
         for unit in range(table_units):
             entry.lane[k] += coordinate(
-                axis, -least_effect(meeting.listed, unit, axis.row, axis.sign)
+                axis, -least_effect(meeting.listed, unit, axis.place, axis.sign)
             )
     return entry
 
@@ -149,14 +203,14 @@ cdef Index add_entries(
     cdef Lanes change, entry
     fill_lanes(&change, 0)
     for k in range(meeting.axes.count):
-        least[k] = least_effect(listed, unit, axes[k].row, axes[k].sign)
+        least[k] = least_effect(listed, unit, axes[k].place, axes[k].sign)
     for move in range(listed.units[unit].first_move, listed.units[unit + 1].first_move):
         if listed.moves[move].loss > meeting.reach:
             continue
         # A change that is negative wraps round, and so does the sum, back into its range.
         for k in range(meeting.axes.count):
             change.lane[k] = coordinate(
-                &axes[k], axes[k].sign * effects_of(listed, move)[axes[k].row] - least[k]
+                &axes[k], axes[k].sign * effects_of(listed, move)[axes[k].place] - least[k]
             ) - coordinate(&axes[k], -least[k])
         change.lane[LOSS_LANE] = listed.moves[move].loss >> shift
         spare_loss = (meeting.reach >> shift) - change.lane[LOSS_LANE]
@@ -172,7 +226,7 @@ cdef Index add_entries(
     return grown
 
 
-cdef Met ask_all(Meeting* meeting, int64_t until) noexcept nogil:
+cdef Met ask_all(Meeting* meeting) noexcept nogil:
     """Lists the combinations of the units outside the table, depth first, dearest unit first."""
     cdef Context* context = meeting.goal.context
     cdef const Moves* listed = meeting.listed
@@ -185,9 +239,10 @@ cdef Met ask_all(Meeting* meeting, int64_t until) noexcept nogil:
     for i in range(width):
         effects[i] = 0
     steps[0] = Step(first - 1, listed.units[listed.unit_count].first_move, 0)
-    while depth >= 0 and context.work < until and context.halt == RUNNING:
+    while depth >= 0 and may_go_on(meeting):
         meeting.depth, met.queries = depth, met.queries + 1
-        ask(meeting)
+        if not ask_cells(meeting):
+            break
         while depth >= 0 and not next_move(listed, &steps[depth], meeting.reach):
             depth -= 1
         if depth >= 0:
@@ -224,9 +279,27 @@ cdef inline int64_t table_allowance(const Meeting* meeting) noexcept nogil:
     return (most - loss) >> meeting.axes.loss_shift
 
 
-cdef inline void ask(Meeting* meeting) noexcept nogil:
-    """Tries the entries that may complete the present steps."""
+cdef inline bint may_go_on(const Meeting* meeting) noexcept nogil:
+    return meeting.goal.context.work < meeting.until and meeting.goal.context.halt == RUNNING
+
+
+cdef inline bint ask_cells(Meeting* meeting) noexcept nogil:
+    """Asks for the present steps, in each cell that they can reach. False if it was cut short."""
     cdef const Weight* effects = meeting.effects + meeting.depth * meeting.listed.width
+    cdef const Lattice* lattice = meeting.listed.lattice
+    cdef Cells cells
+    if lattice == NULL:
+        return ask(meeting, effects)
+    first_cell(lattice, effects, max(meeting.reach - meeting.steps[meeting.depth].loss, 0), &cells)
+    spend(meeting.goal.context, meeting.listed.width)
+    while ask(meeting, cells.effects):
+        if not next_cell(lattice, &cells):
+            return True
+    return False
+
+
+cdef bint ask(Meeting* meeting, const Weight* effects) noexcept nogil:
+    """Tries the entries that may complete these effects. False if it was cut short."""
     cdef Query* query = &meeting.query
     cdef const Axis* axis
     cdef Index k, found
@@ -234,7 +307,7 @@ cdef inline void ask(Meeting* meeting) noexcept nogil:
     query.allowance, query.pending, query.visits = table_allowance(meeting), 0, 0
     for k in range(query.axes):
         axis = &meeting.axes.axes[k]
-        top = axis.headroom - axis.sign * effects[axis.row]
+        top = axis.headroom - axis.sign * effects[axis.place]
         if top < 0:
             query.allowance = -1
             break
@@ -247,31 +320,56 @@ cdef inline void ask(Meeting* meeting) noexcept nogil:
     while query.pending and query.allowance >= 0:
         found = find_entries(query)
         for k in range(found):
-            try_entry(meeting, query.found[k])
-        if spend(meeting.goal.context, query.visits * (2 + query.axes // 2)):
-            break
+            try_entry(meeting, effects, query.found[k])
+        spend(meeting.goal.context, query.visits * (2 + query.axes // 2))
+        if not may_go_on(meeting):
+            return False
         query.allowance, query.visits = table_allowance(meeting), 0
     spend(meeting.goal.context, 4 + query.axes)
+    return may_go_on(meeting)
 
 
-cdef void try_entry(Meeting* meeting, uint32_t entry) noexcept nogil:
+cdef void sum_solution(Meeting* meeting, const Weight* effects, uint32_t entry) noexcept nogil:
+    """Sets `sums` to these effects and the entry's, as the table has it."""
+    cdef const Moves* listed = meeting.listed
+    cdef Weight* sums = meeting.sums
+    cdef const Weight* added
+    cdef Index i
+    memset(sums, 0, listed.width * sizeof(Weight))
+    while entry:
+        added, entry = effects_of(listed, meeting.links[entry].move), meeting.links[entry].earlier
+        for i in range(listed.width):
+            sums[i] += added[i]
+    if listed.lattice != NULL:
+        fold_into_cell(listed.lattice, sums)
+    for i in range(listed.width):
+        sums[i] += effects[i]
+    spend(meeting.goal.context, 20 + 2 * listed.width)
+
+
+cdef bint is_wanted(const Meeting* meeting) noexcept nogil:
+    """Whether the point and `sums` make a wanted solution."""
+    cdef const Programme* programme = meeting.programme
+    cdef const Lattice* lattice = meeting.listed.lattice
+    cdef Index i, j, m = programme.rows
+    cdef Weight total
+    for i in range(0 if lattice == NULL else lattice.rank):
+        j, total = lattice.items[i], meeting.sums[counts_at(lattice) + i]
+        if not -room(programme, j, False) <= total <= room(programme, j, True):
+            return False
+    for i in range(m):
+        total = programme.point[i] - programme.residual[i] + meeting.sums[i]
+        if not programme.lower[i] <= total <= programme.upper[i]:
+            return False
+    return meeting.sums[m] - programme.residual[m] >= meeting.goal.wanted
+
+
+cdef void try_entry(Meeting* meeting, const Weight* effects, uint32_t entry) noexcept nogil:
     """Offers the solution that the entry and the present steps make, if it is one."""
     cdef const Programme* programme = meeting.programme
-    cdef const Weight* effects = meeting.effects + meeting.depth * meeting.listed.width
-    cdef Index i, m = programme.rows
-    cdef Weight total
-    cdef uint32_t link
-    for i in range(m, -1, -1):
-        total, link = effects[i] - programme.residual[i], entry
-        while link:
-            total += effects_of(meeting.listed, meeting.links[link].move)[i]
-            link = meeting.links[link].earlier
-        spend(meeting.goal.context, 10)
-        if i == m:
-            if total < meeting.goal.wanted:
-                return
-        elif not programme.lower[i] <= total + programme.point[i] <= programme.upper[i]:
-            return
+    sum_solution(meeting, effects, entry)
+    if not is_wanted(meeting):
+        return
     make_moves(meeting, entry, 1)
     offer_point(meeting.goal, programme)
     make_moves(meeting, entry, -1)
@@ -283,8 +381,13 @@ cdef void try_entry(Meeting* meeting, uint32_t entry) noexcept nogil:
 
 
 cdef void make_moves(Meeting* meeting, uint32_t entry, int sign) noexcept nogil:
-    """Moves the point by the entry and the present steps, or back."""
-    cdef Index depth
+    """Moves the point by the entry and the present steps, and the free items, or back."""
+    cdef const Lattice* lattice = meeting.listed.lattice
+    cdef Programme* programme = meeting.programme
+    cdef Index depth, j, k
+    for k in range(0 if lattice == NULL else lattice.rank):
+        j = lattice.items[k]
+        move_to(programme, j, programme.point[j] + sign * meeting.sums[counts_at(lattice) + k])
     while entry:
         make_move(meeting, meeting.links[entry].move, sign)
         entry = meeting.links[entry].earlier

@@ -2,6 +2,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from knapcore._kernel.context cimport Context
 from knapcore._kernel.types cimport Index, Weight, Wide
+from knapcore._rows.lattice cimport Lattice
 from knapcore._rows.programme cimport Programme
 
 
@@ -30,6 +31,7 @@ ctypedef struct Unit:
 # A solution is the point, and at most one move of each unit. Its moves' losses sum to no more than
 # it loses against the programme's bound. They are rounded down to units of 2^shift.
 ctypedef struct Moves:
+    const Lattice* lattice  # its free items are no units, and may take any counts; or NULL
     Unit* units  # and one more, where the moves end
     Index unit_count
     Move* moves

@@ -5,6 +5,7 @@ from libc.stdint cimport INT64_MAX
 from knapcore._kernel.context cimport RUNNING, need, spend
 from knapcore._kernel.ordering cimport Keyed, select, sort
 from knapcore._kernel.types cimport Count, wide_clamp, wide_length, wide_shift_right, wide_times
+from knapcore._rows.lattice cimport is_free
 from knapcore._rows.pricing cimport absolute, is_negative
 from knapcore._rows.programme cimport AT_BOUND, NOWHERE, column_of, move_to, room, span
 from knapcore._rows.sample cimport sample_units
@@ -40,13 +41,18 @@ cdef bint list_moves(
     bint as_sample,
     Moves* listed,
 ) noexcept nogil:
-    """First moves the point to meet every group's sum. False if it cannot, or after a halt."""
+    """Set `listed.lattice` first. It moves the point to meet every group's sum.
+
+    False if it cannot, or after a halt.
+    """
     cdef Index items = programme.columns - programme.rows
     cdef Keyed* ranked = <Keyed*>need(context, items * sizeof(Keyed))
     cdef Index count, capacity
     listed.shift = max(0, wide_length(allowance) - LOSS_BITS)
     listed.allowance = wide_clamp(wide_shift_right(allowance, listed.shift))
     listed.horizon, listed.width = INT64_MAX, programme.rows + 1
+    if listed.lattice != NULL:
+        listed.width += 2 * listed.lattice.rank
     if ranked == NULL or not meet_group_sums(programme):
         return False
     count = rank_units(programme, listed, ranked)
@@ -121,7 +127,9 @@ cdef Index rank_units(
     cdef Index g, j, count = 0
     cdef int64_t least
     for j in range(programme.rows, programme.first[0]):
-        if span(programme, j) != 0:
+        if span(programme, j) != 0 and (
+            programme.role[j] == AT_BOUND or not is_free(listed.lattice, j)
+        ):
             ranked[count] = Keyed(least_loss(programme, listed.shift, j), j)
             count += ranked[count].key <= listed.allowance
     for g in range(programme.groups):
@@ -257,6 +265,6 @@ cdef bint sum_effects(Context* context, const Programme* programme, Moves* liste
             effects[i] = 0
         for c in range(listed.moves[k].size):
             change = &listed.moves[k].changes[c]
-            for i in range(listed.width):
+            for i in range(programme.rows + 1):
                 effects[i] += change.copies * column_of(programme, change.column)[i]
     return True

@@ -6,13 +6,20 @@ from knapcore._rows.node cimport Goal
 from knapcore._rows.programme cimport Programme
 
 
+# What earlier meetings of one kind have cost.
+ctypedef struct Experience:
+    double query_work  # of one query, in the last meeting
+    double caution  # times their estimate that meetings are taken to cost, since one overran
+
+
 # The solutions whose count of items is within a range, and what the meetings know about them.
 ctypedef struct Region:
     Count fewest
     Count most
     Value bound
     Value linear_bound
-    double query_work  # of one query, in the last meeting
+    Experience plain
+    Experience folded  # of meetings with a lattice
     double work_to_close  # as expected of one meeting; infinite where none can
 
 
