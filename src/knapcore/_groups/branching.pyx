@@ -23,6 +23,7 @@ cdef Index split_by_break_menu(Remainder* remainder, Side* sides) noexcept nogil
         side = &sides[place]
         side.given, side.scale = option_at(&remainder.menus, last, place), parent.scale
         side.lead, side.toll = parent.lead + given_number(remainder.prices, side.given), 0
+        side.blend = NULL
         side.bound = bound_of_side(remainder, side[0])
         if side.bound - beaten > MOST_GAP_LEFT * (parent.bound - beaten):
             return 0

@@ -19,10 +19,10 @@ ctypedef struct GroupBudgets:
     Index spread_menus  # in the first core that is spread over all losses, or 0 for none
     Index filling_from  # the width of the round that brings in the tree of joins
     Index caps_from  # and of the round that brings in the capped searches
-    # The work that a round's core must take, for each option of the candidates, to bring in
-    Index beam_after  # the beam,
-    Index tally_after  # a try at a split by tally,
-    Index branch_after  # and one by the break menu.
+    # The work, for each option of the candidates, that brings in a stage.
+    Index tally_after  # the work of all rounds so far, for a try at a split by tally
+    Index beam_after  # that of one round's core, for the beams
+    Index branch_after  # and for a try at a split by the break menu
     Index most_tallies  # splits by tally above any proof
     bint second_list
     bint single_moves

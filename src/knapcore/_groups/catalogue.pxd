@@ -2,7 +2,7 @@
 
 from knapcore._groups.budgets cimport GroupBudgets
 from knapcore._groups.picking cimport Menus
-from knapcore._groups.totals cimport Portions
+from knapcore._groups.totals cimport Leanings, Portions
 from knapcore._kernel.context cimport Context
 from knapcore._kernel.ruled cimport RuledKnapsack
 from knapcore._kernel.types cimport Count, Index, Weight
@@ -30,6 +30,7 @@ cdef enum Listing:
 cdef Listing list_menus(
     Context* context,
     const RuledKnapsack* problem,
+    const Leanings* leanings,
     const GroupBudgets* budgets,
     Catalogue* catalogue,
 ) noexcept nogil

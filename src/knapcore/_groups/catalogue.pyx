@@ -33,11 +33,13 @@ ctypedef struct Draft:
     Buffer values, weights, origins, starts, optional
     Index options, menus
     Totaller totaller
+    bint is_unmet  # every total of some group loses too much
 
 
 cdef Listing list_menus(
     Context* context,
     const RuledKnapsack* problem,
+    const Leanings* leanings,
     const GroupBudgets* budgets,
     Catalogue* catalogue,
 ) noexcept nogil:
@@ -68,7 +70,9 @@ cdef Listing list_menus(
     if problem.n and list_in_place(context, problem, menus):
         return LISTED
     release(&context.memory, before)
-    return rewrite(context, problem, budgets, catalogue) if context.halt == RUNNING else ABANDONED
+    if context.halt != RUNNING:
+        return ABANDONED
+    return rewrite(context, problem, leanings, budgets, catalogue)
 
 
 cdef bint turn_weights(Context* context, Catalogue* catalogue) noexcept nogil:
@@ -135,6 +139,7 @@ cdef bint all_have_copies(Context* context, const RuledKnapsack* problem) noexce
 cdef Listing rewrite(
     Context* context,
     const RuledKnapsack* problem,
+    const Leanings* leanings,
     const GroupBudgets* budgets,
     Catalogue* catalogue,
 ) noexcept nogil:
@@ -147,7 +152,7 @@ cdef Listing rewrite(
     memset(&draft, 0, sizeof(Draft))
     draft.context, draft.problem, draft.item_weights = context, problem, catalogue.menus.weights
     draft.totaller.problem, draft.totaller.weights = problem, draft.item_weights
-    draft.totaller.portions = &catalogue.portions
+    draft.totaller.portions, draft.totaller.leanings = &catalogue.portions, leanings
     draft.totaller.work_left = budgets.totals_work + TOTALS_WORK_PER_ITEM * problem.n
     open_pile(&draft.totaller.pile, context, catalogue.two_sided)
     if ends == NULL or members == NULL or not sort_by_group(context, problem, ends, members):
@@ -234,7 +239,9 @@ cdef Listing add_group(Draft* draft, Index group, const Index* members, Index si
         added = add_totals(draft, members, size, least, NO_MAX_COUNT)
     else:
         added = add_loose(draft, members, size)
-    return LISTED if added else ABANDONED
+    if not added:
+        return ABANDONED
+    return UNMET if draft.is_unmet else LISTED
 
 
 cdef bint add_repeated(
@@ -293,6 +300,7 @@ cdef bint add_totals(
     cdef Index i
     if not list_totals(&draft.totaller, members, size, least, most):
         return False
+    draft.is_unmet = pile_size(&draft.totaller.pile) == 0
     totals = <State*>draft.totaller.pile.states.start
     for i in range(pile_size(&draft.totaller.pile)):
         if not add_option(draft, totals[i].value, totals[i].weight, -2 - <Index>totals[i].link):

@@ -36,7 +36,7 @@ ctypedef struct Core:
 cdef bint price_menus(Proof* proof) noexcept nogil
 cdef void drop_candidates(Proof* proof) noexcept nogil
 cdef Index count_candidates(Proof* proof) noexcept nogil
-cdef void sample_candidates(Proof* proof, Index size) noexcept nogil
+cdef bint sample_candidates(Proof* proof, Index size, int64_t limit) noexcept nogil
 cdef bint gather_core(Proof* proof, Core* core, Index menus, Index moves) noexcept nogil
 cdef bint put_largest_first(Proof* proof, Core* core) noexcept nogil
 cdef void link_stages(Core* core) noexcept nogil

@@ -76,12 +76,22 @@ cdef Index count_candidates(Proof* proof) noexcept nogil:
     return count
 
 
-cdef void sample_candidates(Proof* proof, Index size) noexcept nogil:
-    """Brings evenly spaced candidates to the front."""
+cdef bint sample_candidates(Proof* proof, Index size, int64_t limit) noexcept nogil:
+    """Brings evenly spaced ones of those within a limit to the front. False if they are too few."""
     cdef Keyed* candidates = proof.candidates
-    cdef Index i, stride = proof.candidate_count // size
+    cdef Index i, at, within = 0
+    cdef Keyed own
+    for i in range(proof.candidate_count):
+        own = candidates[i]
+        candidates[i], candidates[within] = candidates[within], own
+        within += own.key <= limit
+    spend(proof.context, proof.candidate_count // 2)
+    if within < 2 * size:
+        return False
     for i in range(size):
-        candidates[i], candidates[i * stride] = candidates[i * stride], candidates[i]
+        at = i * (within // size)
+        candidates[i], candidates[at] = candidates[at], candidates[i]
+    return True
 
 
 cdef bint gather_core(Proof* proof, Core* core, Index menus, Index moves) noexcept nogil:

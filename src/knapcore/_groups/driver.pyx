@@ -24,6 +24,7 @@ from knapcore._groups.proof cimport Proof, apply_changes, bound_value, is_over, 
 from knapcore._groups.ranges cimport Ranges, relax_ranges
 from knapcore._groups.rounds cimport open_proof, run_rounds
 from knapcore._groups.slope cimport ALL_FIT, BINDS, HALTED, NONE_FIT, Relaxed, relax_menus
+from knapcore._groups.totals cimport Leanings
 from knapcore._kernel.context cimport MEMORY_LIMIT, RAISED, RUNNING, need, touch_pages
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.result cimport DECLINED, failed, result_of
@@ -31,7 +32,7 @@ from knapcore._kernel.ruled cimport TOTAL_BITS, limits_the_count
 from knapcore._kernel.types cimport Index, Value, Weight
 
 cdef enum:
-    PART_GROWTH = 4  # of the items and of the width, from part to part
+    PART_GROWTH = 4  # of the items from part to part; the width only doubles
 
 cdef GroupBudgets USUAL = GroupBudgets(
     totals_work=1 << 20,
@@ -48,8 +49,8 @@ cdef GroupBudgets USUAL = GroupBudgets(
     spread_menus=24,
     filling_from=256,
     caps_from=1024,
+    tally_after=3,
     beam_after=48,
-    tally_after=4,
     branch_after=48,
     most_tallies=2,
     second_list=True,
@@ -93,7 +94,7 @@ cdef Result solve_groups(
     if problem.row_count and problem.n >= proof.budgets.parts_from and allows_several(problem):
         solve_in_parts(&proof, problem, counts)
     else:
-        solve_as_menus(&proof, problem, counts, &weight)
+        solve_as_menus(&proof, problem, NULL, counts, &weight)
     release(&context.memory, before)
     if context.halt == RUNNING and incumbent.bound > incumbent.to_beat:
         return failed(DECLINED)
@@ -129,7 +130,7 @@ cdef void solve_in_parts(Proof* whole, const RuledKnapsack* problem, Count* coun
             size, width = candidates, whole.last_width
         if not solve_part(whole, &ranges, problem, candidates, size, width, counts):
             return
-        size, width = PART_GROWTH * size, min(PART_GROWTH * width, whole.last_width)
+        size, width = PART_GROWTH * size, min(2 * width, whole.last_width)
 
 
 cdef bint solve_part(
@@ -150,7 +151,7 @@ cdef bint solve_part(
     if take_part(ranges, problem.group_of, candidates, size, whole.incumbent.to_beat, &part):
         proof.base_worth, proof.is_partial = part.fixed_value, not part.is_whole
         proof.last_width = width
-        listed = solve_as_menus(&proof, &part.problem, part.counts, &weight)
+        listed = solve_as_menus(&proof, &part.problem, &part.leanings, part.counts, &weight)
         if proof.improved and whole.context.halt != RAISED:
             write_part(ranges, &part, counts, problem.n)
         bound_value(whole, max(proof.bound, part.bound_outside))
@@ -159,11 +160,15 @@ cdef bint solve_part(
 
 
 cdef bint solve_as_menus(
-    Proof* proof, const RuledKnapsack* problem, Count* counts, Weight* weight
+    Proof* proof,
+    const RuledKnapsack* problem,
+    const Leanings* leanings,
+    Count* counts,
+    Weight* weight,
 ) noexcept nogil:
     """Sets the counts and their weight if it improves. False if the menus could not be listed."""
     cdef Catalogue catalogue
-    cdef Listing listing = list_menus(proof.context, problem, proof.budgets, &catalogue)
+    cdef Listing listing = list_menus(proof.context, problem, leanings, proof.budgets, &catalogue)
     cdef Relaxed relaxed = find_base(proof, &catalogue) if listing == LISTED else HALTED
     if listing == ABANDONED:
         note_abandoned(proof.context)

@@ -11,7 +11,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from knapcore._groups.core cimport Move, Stage, moves_of, stages_of
 from knapcore._groups.pile cimport NO_MOVE
-from knapcore._groups.proof cimport accept_changes, affordable_loss
+from knapcore._groups.proof cimport accept_changes, affordable_loss, is_over
 from knapcore._groups.states cimport add_move, reserve_incumbent
 from knapcore._kernel.context cimport spend
 from knapcore._kernel.memory cimport Mark, mark, release, take_budgeted
@@ -21,6 +21,7 @@ from knapcore._kernel.types cimport Value, Weight, highest_bit, wide_clamp, wide
 cdef enum:
     LEAST_LEAVES = 8  # with fewer, two lists do as well
     TREE_BITS = 192  # of choice in all the leaves: enough for 61 bits of weight at the usual widths
+    AFFORDED_SHARE = 8  # of the allowance, or more where a solution at the bound can lose more
     WIDEST = 1 << 16
     TRIES_PER_PARTNER = 4  # since the nearest may lose too much
 
@@ -47,25 +48,38 @@ ctypedef struct Tree:
     Branch* branches
     Index leaves
     Index width
-    int64_t affordable  # what a solution that reaches the bound can lose
+    int64_t affordable  # what its solutions may lose
+    bint aims_at_base
     Sum* pairs  # scratch for a join
     Keyed* order
 
 
 cdef void fill_by_joins(Proof* proof, const Core* core, Index width) noexcept nogil:
-    cdef Mark before
-    cdef Value at_bound = proof.bound - proof.base_worth
+    """Grows trees that aim in either way, and goes on while they narrow the gap."""
     cdef Tree tree
-    tree.proof, tree.core, tree.width = proof, core, width
-    tree.affordable = wide_clamp(wide_shift_right(affordable_loss(proof, at_bound), proof.shift))
-    tree.affordable = min(tree.affordable, proof.allowance)
-    tree.leaves = count_leaves(core, tree.affordable)
+    cdef int64_t allowance
+    cdef int failures = 0
+    tree.proof, tree.core, tree.width, tree.aims_at_base = proof, core, width, True
     # The incumbent's changes must get their room now, as they outlive the tree's.
-    if tree.leaves >= LEAST_LEAVES and width <= WIDEST and reserve_incumbent(proof, core):
-        before = mark(&proof.context.memory)
-        if grow_tree(&tree):
-            join_at_root(&tree)
-        release(&proof.context.memory, before)
+    if width > WIDEST or not reserve_incumbent(proof, core):
+        return
+    while failures < 2 and not is_over(proof):
+        allowance = proof.allowance
+        try_tree(&tree)
+        failures = 0 if proof.allowance < allowance // 2 else failures + 1
+        tree.aims_at_base ^= failures > 0
+
+
+cdef void try_tree(Tree* tree) noexcept nogil:
+    cdef Proof* proof = tree.proof
+    cdef Mark before = mark(&proof.context.memory)
+    cdef Value at_bound = max(proof.bound - proof.base_worth, proof.wanted)
+    tree.affordable = wide_clamp(wide_shift_right(affordable_loss(proof, at_bound), proof.shift))
+    tree.affordable = min(max(tree.affordable, proof.allowance // AFFORDED_SHARE), proof.allowance)
+    tree.leaves = count_leaves(tree.core, tree.affordable)
+    if tree.leaves >= LEAST_LEAVES and grow_tree(tree):
+        join_at_root(tree)
+    release(&proof.context.memory, before)
 
 
 cdef Index count_leaves(const Core* core, int64_t affordable) noexcept nogil:
@@ -100,7 +114,10 @@ cdef bint grow_tree(Tree* tree) noexcept nogil:
 
 
 cdef void share_out_room(Tree* tree) noexcept nogil:
-    """Siblings aim equally far from their centres, where sums lie densest."""
+    """Siblings aim equally far from their centres, where sums lie densest.
+
+    But if the weights lie in clusters, a mean can fall between two. The base itself never does.
+    """
     cdef Branch* branches = tree.branches
     cdef double lead
     cdef Index b
@@ -126,7 +143,7 @@ cdef bint plant_leaf(Tree* tree, Branch* leaf, const Stage* stage) noexcept nogi
         tree.pairs[size] = Sum(move.weight, move.value, move.loss, i, 0)
         size += move.loss <= tree.affordable
     leaf.centre = 0
-    for i in range(size):
+    for i in range(0 if tree.aims_at_base else size):
         leaf.centre += <double>tree.pairs[i].weight / size
     return keep_pairs(tree, leaf, size)
 

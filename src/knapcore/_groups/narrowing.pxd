@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t
 
 from knapcore._groups.ranges cimport Ranges
+from knapcore._groups.totals cimport Leanings
 from knapcore._kernel.ruled cimport Row, RuledKnapsack
 from knapcore._kernel.types cimport Count, Index, Value
 
@@ -10,6 +11,7 @@ from knapcore._kernel.types cimport Count, Index, Value
 ctypedef struct Part:
     RuledKnapsack problem
     Row row
+    Leanings leanings
     Value fixed_value  # of all that the part's counts are added to
     Index* places  # of its items in the ranges
     Count* floors  # the counts of its items to which its own are added

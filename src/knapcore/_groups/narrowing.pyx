@@ -6,7 +6,7 @@ the others have a few items each.
 
 from libc.string cimport memset
 
-from knapcore._groups.ranges cimport Range, Total
+from knapcore._groups.ranges cimport Range, Total, key_of
 from knapcore._kernel.context cimport RUNNING, need, raised_at, spend
 from knapcore._kernel.ordering cimport Keyed, select, sort
 from knapcore._kernel.ruled cimport NO_CAPACITY, NO_DEMAND, NO_GROUP, NO_MAX_COUNT, TOTAL_BITS
@@ -35,6 +35,7 @@ ctypedef struct Columns:
     Index* group_of
     Count* least
     Count* most
+    int64_t* gains
 
 
 cdef Value bound_at_loss(const Ranges* ranges, int64_t loss) noexcept nogil:
@@ -60,7 +61,7 @@ cdef Index drop_dear_items(Ranges* ranges, Index candidates, Value to_beat) noex
     cdef Index i, size = 0
     for i in range(candidates):
         ranges.losses[size] = ranges.losses[i]
-        size += ranges.losses[i].key <= allowance
+        size += max(ranges.losses[i].key, 0) <= allowance
     spend(ranges.context, candidates // 2)
     return size
 
@@ -71,14 +72,14 @@ cdef bint take_part(
     """Frees the `size` cheapest of the candidates. False if the search must halt."""
     cdef int64_t limit = allowance_of(ranges, to_beat)
     cdef Keyed* order = <Keyed*>need(ranges.context, size * sizeof(Keyed))
-    cdef int64_t* numbers = <int64_t*>need(ranges.context, 9 * size * sizeof(int64_t))
+    cdef int64_t* numbers = <int64_t*>need(ranges.context, 10 * size * sizeof(int64_t))
     cdef Columns columns
     cdef Index i
     part.is_whole, part.bound_outside = size == candidates, to_beat
     if not part.is_whole:
         select(ranges.context, ranges.losses, 0, size + 1, candidates)
         sort(ranges.context, ranges.losses, 0, size + 1)
-        limit = ranges.losses[size].key
+        limit = max(ranges.losses[size].key, 0)
         part.bound_outside = bound_at_loss(ranges, limit)
     if ranges.context.halt != RUNNING:
         return False
@@ -89,6 +90,8 @@ cdef bint take_part(
     columns.group_of, columns.least = numbers + 3 * size, numbers + 4 * size
     columns.most, part.places = numbers + 5 * size, numbers + 6 * size
     part.floors, part.counts = numbers + 7 * size, numbers + 8 * size
+    columns.gains = numbers + 9 * size
+    part.leanings = Leanings(columns.gains, limit)
     part.problem = RuledKnapsack(
         size, columns.values, columns.copies, -1, 1, &part.row, 0, NO_MAX_COUNT, 0,
         columns.group_of, columns.least, columns.most,
@@ -125,8 +128,10 @@ cdef void close_part(
         fixed.value -= freed * columns.values[i]
         fixed.weight -= freed * columns.weights[i]
         group = group_of[ranges.items[part.places[i]].position]
+        own = &ranges.ranges[group + 1]
+        columns.gains[i] = key_of(ranges, &ranges.items[part.places[i]]) - own.threshold
         if group != last_group:
-            own, last_group = &ranges.ranges[group + 1], group
+            last_group = group
             columns.least[groups] = own.least - own.taken
             columns.most[groups] = min(own.most, BEYOND_ALL) - own.taken
             groups += 1

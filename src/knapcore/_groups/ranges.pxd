@@ -3,11 +3,13 @@
 from libc.stdint cimport int64_t
 
 from knapcore._groups.catalogue cimport Listing
-from knapcore._groups.picking cimport Slope
+from knapcore._groups.picking cimport Slope, loss_of
 from knapcore._kernel.context cimport Context
 from knapcore._kernel.ordering cimport Keyed
 from knapcore._kernel.ruled cimport RuledKnapsack
-from knapcore._kernel.types cimport Count, Index, Item, Value, Weight, Wide
+from knapcore._kernel.types cimport (
+    Count, Index, Item, Value, Weight, Wide, wide_low, wide_shift_right
+)
 
 
 ctypedef struct Total:
@@ -20,6 +22,7 @@ ctypedef struct Range:
     Index first, end
     Count least, most
     Count taken  # by the base
+    int64_t threshold  # a key at which its best counts part from the rest
     Total light, heavy  # of its best counts at a slope that is too steep, and at one too flat
 
 
@@ -39,7 +42,13 @@ ctypedef struct Ranges:
     Wide bound  # on run * value
     # For each item, the loss in keys for each copy by which a solution differs from the base.
     # With no loss the count may go either way; otherwise it is at one end of its range.
+    # A key below 0 stands for no loss, and sets an order among those.
     Keyed* losses
+
+
+cdef inline int64_t key_of(const Ranges* ranges, const Item* item) noexcept nogil:
+    cdef Wide loss = loss_of(ranges.slope, item.value, item.weight)
+    return -<int64_t>wide_low(wide_shift_right(loss, ranges.shift))
 
 
 cdef Listing relax_ranges(

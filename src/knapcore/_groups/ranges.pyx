@@ -8,19 +8,11 @@ and those that do not. The bound and the losses hold for any slope, so the searc
 from libc.string cimport memcpy
 
 from knapcore._groups.catalogue cimport ABANDONED, LISTED, UNMET, sort_by_group
-from knapcore._groups.picking cimport loss_of
 from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport select, sort
 from knapcore._kernel.ruled cimport NO_MAX_COUNT, TOTAL_BITS, copies_allowed
-from knapcore._kernel.types cimport (
-    wide_add,
-    wide_length,
-    wide_low,
-    wide_product,
-    wide_shift_right,
-    wide_times,
-)
+from knapcore._kernel.types cimport wide_add, wide_length, wide_product, wide_times
 
 cdef enum:
     MOST_TRIALS = 48  # about a dozen are usual
@@ -181,11 +173,6 @@ cdef Total choose_all(Chords* chords, Slope slope, bint decided_too) noexcept no
     return total
 
 
-cdef inline int64_t key_of(const Ranges* ranges, const Item* item) noexcept nogil:
-    cdef Wide loss = loss_of(ranges.slope, item.value, item.weight)
-    return -<int64_t>wide_low(wide_shift_right(loss, ranges.shift))
-
-
 cdef Total choose(Chords* chords, const Range* own) noexcept nogil:
     cdef Ranges* ranges = chords.ranges
     cdef const Item* items = ranges.items
@@ -324,7 +311,8 @@ cdef int64_t price_range(Chords* chords, Range* own) noexcept nogil:
     cdef int64_t key, loss, keys = 0, worst_taken = BEYOND_KEYS, best_left = -BEYOND_KEYS
     cdef Count count = 0
     cdef Index i
-    own.taken = 0
+    cdef int64_t ties[2]
+    own.taken, ties[0], ties[1] = 0, -BEYOND_KEYS, -BEYOND_KEYS
     for i in range(own.first, own.end):
         ranges.losses[i].key = key = key_of(ranges, &ranges.items[i])
         worst_taken = min(worst_taken, key if counts[i] > 0 else BEYOND_KEYS)
@@ -333,8 +321,13 @@ cdef int64_t price_range(Chords* chords, Range* own) noexcept nogil:
         own.taken += ranges.base[i]
     worst_taken = min(worst_taken, 0 if count < own.most else BEYOND_KEYS)
     best_left = max(best_left, 0 if count > own.least else -BEYOND_KEYS)
+    own.threshold = max(min(worst_taken, 0), best_left)
     for i in range(own.first, own.end):
         key = ranges.losses[i].key
         loss = worst_taken - key if counts[i] == 0 else key - best_left
-        ranges.losses[i] = Keyed(loss if counts[i] == ranges.base[i] else 0, i)
+        if loss == 0 or counts[i] != ranges.base[i]:
+            # Ties come in pairs of taken and of other items, so that a part has few of each group.
+            loss = ties[ranges.base[i] > 0] // 2
+            ties[ranges.base[i] > 0] += 1
+        ranges.losses[i] = Keyed(loss, i)
     return keys

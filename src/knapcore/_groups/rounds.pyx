@@ -1,6 +1,7 @@
 """The order of the proof's stages: rounds in which each stage gets four times as much work."""
 
 from libc.stdint cimport INT64_MAX, int64_t
+from libc.string cimport memset
 
 from knapcore._groups.branching cimport MOST_BRANCHES, split_by_break_menu
 from knapcore._groups.budgets cimport GroupBudgets
@@ -46,6 +47,9 @@ cdef enum:
     BEAM_PRICE = 4
     BEAM_DISCOUNT = 4
     MOST_DEPTH = 24  # of splits; each takes a few kilobytes of the C stack
+    COARSE_ALLOWANCE = 1 << 30  # below it, shifted losses have lost too many of their bits
+    SPREAD_SHARE = 4  # a spread core takes the menus that lose one part in so many of the allowance
+    CAP_WORK = 2  # for each unit that the round's core took
     LEAST_TALLY_SHARE = 8  # a split by tally must promise one part in so many of the allowance
     FIRST_CAP_SHARE = 64  # of the allowance
     CAP_GROWTH = 4  # a cap grows by one part in so many, as the lists grow much faster than it
@@ -57,7 +61,7 @@ ctypedef struct Schedule:
     Index menus, moves, width  # of this round
     int64_t work  # that this round's core took
     int64_t least_outside  # the least loss of a change that this round's core left out
-    int64_t cap  # on the loss, for the next capped search; negative before the first
+    int64_t cap  # on the loss, for the next capped search; 0 before the first
     bint may_cut
     bint is_cut  # the count of bonuses has lowered the bound
     Index spread_menus  # in the next spread core
@@ -69,8 +73,11 @@ cdef bint open_proof(Proof* proof) noexcept nogil:
     """Takes the solution that the base gives, and says whether more is to be done."""
     if proof.shortfall <= 0 and proof.wanted <= 0:
         accept_changes(proof, 0)
-    if is_over(proof):
-        return False
+    return not is_over(proof) and price_afresh(proof)
+
+
+cdef bint price_afresh(Proof* proof) noexcept nogil:
+    """Lists the candidates, with losses as fine as the allowance permits."""
     proof.shift = max(wide_length(exact_allowance(proof)) - LOSS_BITS, 0)
     update_allowance(proof)
     return price_menus(proof)
@@ -80,25 +87,29 @@ cdef void run_rounds(Proof* proof) noexcept nogil:
     cdef const GroupBudgets* budgets = proof.budgets
     cdef Schedule schedule
     cdef Expansion expansion
+    cdef int64_t began = proof.context.work
+    memset(&schedule, 0, sizeof(Schedule))
     schedule.menus, schedule.moves = budgets.first_menus, budgets.first_moves
     schedule.width, schedule.may_cut = budgets.first_width, budgets.count_cut and not proof.depth
-    schedule.work, schedule.cap, schedule.beam_width, schedule.beam_credit = 0, -1, FIRST_BEAM, 0
-    schedule.least_outside = 0
-    schedule.is_cut, schedule.spread_menus = False, budgets.spread_menus
+    schedule.beam_width, schedule.spread_menus = FIRST_BEAM, budgets.spread_menus
     open_expansion(&expansion, proof)
     while schedule.width <= proof.last_width and not is_over(proof):
+        if proof.shift and proof.allowance < COARSE_ALLOWANCE:
+            schedule.cap = 0
+            if not price_afresh(proof):
+                return
         try_core(&expansion, &schedule)
         if budgets.divisors and not is_over(proof):
             round_to_divisors(proof)
         if schedule.may_cut and not is_over(proof):
             try_cut(proof, &schedule)
-        if (schedule.is_cut or proof.tally_depth) and budgets.spread_menus and not is_over(proof):
+        if budgets.spread_menus and not is_over(proof):
             try_spread(&expansion, &schedule)
-        if is_due(proof, &schedule, budgets.tally_after):
+        if is_due(proof, proof.context.work - began, budgets.tally_after):
             try_tallies(&expansion, &schedule)
-        if is_due(proof, &schedule, budgets.beam_after):
+        if is_due(proof, schedule.work, budgets.beam_after):
             try_beams(&expansion, &schedule)
-        if is_due(proof, &schedule, budgets.branch_after) and try_branching(proof):
+        if is_due(proof, schedule.work, budgets.branch_after) and try_branching(proof):
             return
         if schedule.width >= budgets.caps_from and not is_over(proof):
             try_caps(&expansion, &schedule)
@@ -107,12 +118,12 @@ cdef void run_rounds(Proof* proof) noexcept nogil:
         schedule.width *= GROWTH
 
 
-cdef inline bint is_due(const Proof* proof, const Schedule* schedule, Index after) noexcept nogil:
-    """Whether the round's core took `after` units of work for each option of the candidates."""
+cdef inline bint is_due(const Proof* proof, int64_t work, Index after) noexcept nogil:
+    """Whether the work comes to `after` units for each option of the candidates."""
     cdef Index options_per_menu = proof.menus.starts[proof.menus.count] // proof.menus.count
     if is_over(proof):
         return False
-    return schedule.work >= capped_product(after, proof.candidate_count * options_per_menu)
+    return work >= capped_product(after, proof.candidate_count * options_per_menu)
 
 
 cdef bint gather(Proof* proof, Core* core, Index menus, Index moves) noexcept nogil:
@@ -128,13 +139,20 @@ cdef void try_core(Expansion* expansion, Schedule* schedule) noexcept nogil:
     if not gather(proof, &expansion.core, schedule.menus, schedule.moves):
         return
     began, schedule.least_outside = proof.context.work, expansion.core.least_loss_outside
-    if search_core(expansion, schedule.width):
+    if search_or_fill(expansion, schedule.width):
         bound_by_loss(proof, expansion.core.least_loss_outside)
-    elif schedule.width >= proof.budgets.filling_from and not is_over(proof):
-        fill_by_joins(proof, &expansion.core, 1 + schedule.width // GROWTH)
     schedule.work = proof.context.work - began
     if not is_over(proof):
         drop_candidates(proof)
+
+
+cdef bint search_or_fill(Expansion* expansion, Index width) noexcept nogil:
+    """Says whether the lists came to an end."""
+    if search_core(expansion, width):
+        return True
+    if width >= expansion.proof.budgets.filling_from and not is_over(expansion.proof):
+        fill_by_joins(expansion.proof, &expansion.core, 1 + width // GROWTH)
+    return False
 
 
 cdef void try_cut(Proof* proof, Schedule* schedule) noexcept nogil:
@@ -152,14 +170,14 @@ cdef void try_spread(Expansion* expansion, Schedule* schedule) noexcept nogil:
     cdef Proof* proof = expansion.proof
     cdef Index count = proof.candidate_count, size = schedule.spread_menus
     cdef bint gathered
-    if size >= count:
+    cdef int64_t limit = proof.allowance if schedule.is_cut else proof.allowance // SPREAD_SHARE
+    if schedule.least_outside > limit or not sample_candidates(proof, size, limit):
         return
-    sample_candidates(proof, size)
     proof.candidate_count = size
     gathered = gather(proof, &expansion.core, ALL, ALL)
     proof.candidate_count = count
     if gathered:
-        search_core(expansion, schedule.width)
+        search_or_fill(expansion, schedule.width)
     schedule.spread_menus += size // 2
 
 
@@ -196,9 +214,10 @@ cdef void try_caps(Expansion* expansion, Schedule* schedule) noexcept nogil:
     """
     cdef Proof* proof = expansion.proof
     cdef bint ended = True
-    if schedule.cap < 0:
-        schedule.cap = proof.allowance // FIRST_CAP_SHARE
-    while ended and not is_over(proof):
+    cdef int64_t patience = proof.context.work + CAP_WORK * schedule.work
+    if schedule.cap == 0:
+        schedule.cap = min(proof.allowance // FIRST_CAP_SHARE, schedule.least_outside)
+    while ended and proof.context.work <= patience and not is_over(proof):
         proof.cap = schedule.cap
         update_allowance(proof)
         ended = gather(proof, &expansion.core, count_candidates(proof), ALL)

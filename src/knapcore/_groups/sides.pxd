@@ -31,6 +31,7 @@ ctypedef struct Side:
     Value lead
     Value toll  # what its prices are lowered by for each unit of tally
     Value bound
+    const Index* blend  # a better place to start from than the relaxation's choice, or NULL
 
 
 cdef enum:

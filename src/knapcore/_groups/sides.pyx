@@ -10,14 +10,18 @@ from libc.string cimport memset
 from knapcore._groups.picking cimport (
     NOTHING,
     choose_key_width,
+    loss_of,
     number_of,
     option_at,
     option_count,
+    value_of,
+    weight_of,
 )
 from knapcore._groups.pile cimport reserve
 from knapcore._groups.proof cimport (
     Step,
     apply_changes,
+    is_over,
     is_useful,
     open_allowance,
     scaled,
@@ -28,6 +32,10 @@ from knapcore._groups.slope cimport ALL_FIT, BINDS, HALTED, NONE_FIT, relax_menu
 from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.incumbent cimport NO_VALUE
 from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.types cimport Wide, capped_add, wide_add, wide_quotient, widen
+
+cdef enum:
+    GAP_PER_LIFT = 4  # a blend may widen the gap by one part in so many
 
 
 cdef bint reserve_for_sides(Proof* parent) noexcept nogil:
@@ -137,9 +145,6 @@ cdef bint open_side(Remainder* remainder, Side side, Proof* proof) noexcept nogi
     """Finds the side's base and its limits. False if the search must halt or nothing fits."""
     cdef const Proof* parent = remainder.parent
     cdef Relaxed relaxed = HALTED
-    cdef Value worth = given_number(remainder.worths, side.given)
-    cdef Weight weight
-    cdef Index menu
     memset(proof, 0, sizeof(Proof))
     proof.context, proof.incumbent, proof.budgets = parent.context, parent.incumbent, parent.budgets
     proof.bound, proof.two_sided = parent.bound, parent.two_sided
@@ -155,22 +160,77 @@ cdef bint open_side(Remainder* remainder, Side side, Proof* proof) noexcept nogi
     if relaxed != BINDS and relaxed != ALL_FIT:
         return False
     menus[0] = free_menus(remainder, side.given)
-    for menu in range(menus.count):
-        worth += number_of(remainder.worths, proof.base.choice[menu])
-    weight = proof.base.weight + given_number(remainder.weights, side.given)
-    proof.menus, proof.worths = menus, remainder.worths
-    proof.room, proof.shortfall = remainder.capacity - weight, remainder.demand - weight
-    proof.base_worth = parent.base_worth + worth
+    proof.menus, proof.worths, proof.scale = menus, remainder.worths, side.scale
     proof.reach = min(2 * remainder.reach, parent.reach)
-    proof.scale = side.scale
+    measure_base(remainder, side, proof)
+    if side.blend != NULL and not is_over(proof) and suits_as_base(proof, side.blend):
+        side.lead += lift_prices(remainder, side.blend, proof)
+        choose_key_width(proof.context, menus)
+        measure_base(remainder, side, proof)
+    return True
+
+
+cdef void measure_base(const Remainder* remainder, Side side, Proof* proof) noexcept nogil:
+    cdef Value worth = given_number(remainder.worths, side.given)
+    cdef Weight weight
+    cdef Index menu
+    proof.base.value = proof.base.weight = 0
+    for menu in range(proof.menus.count):
+        worth += number_of(remainder.worths, proof.base.choice[menu])
+        proof.base.value += value_of(proof.menus, proof.base.choice[menu])
+        proof.base.weight += weight_of(proof.menus, proof.base.choice[menu])
+    weight = proof.base.weight + given_number(remainder.weights, side.given)
+    proof.room, proof.shortfall = remainder.capacity - weight, remainder.demand - weight
+    proof.base_worth = remainder.parent.base_worth + worth
     proof.lead = side.lead + (proof.base.value - scaled(worth, side.scale))
     open_allowance(proof)
-    return True
+
+
+cdef inline Value lift_for(const Proof* proof, Index menu, Index option) noexcept nogil:
+    """The rise in an option's price at which it scores at least as high as the base's."""
+    cdef Step step = step_to(proof, proof.base.choice[menu], option)
+    cdef Wide loss = loss_of(proof.base.slope, step.price, step.weight)
+    return wide_quotient(wide_add(loss, widen(proof.base.slope.run - 1)), proof.base.slope.run)
+
+
+cdef bint suits_as_base(const Proof* proof, const Index* choice) noexcept nogil:
+    """Whether it fits, and lifting its prices would cost only a small part of the gap."""
+    cdef Value gap = scaled(max(proof.bound - proof.base_worth, proof.wanted), proof.scale)
+    cdef Value lifts = 0
+    cdef Weight weight = -proof.base.weight
+    cdef Index menu
+    gap -= scaled(proof.wanted - 1, proof.scale)
+    for menu in range(proof.menus.count):
+        weight += weight_of(proof.menus, choice[menu])
+        if choice[menu] != proof.base.choice[menu]:
+            lifts = capped_add(lifts, lift_for(proof, menu, choice[menu]))
+    return weight <= proof.room and lifts <= gap // GAP_PER_LIFT
+
+
+cdef Value lift_prices(Remainder* remainder, const Index* choice, Proof* proof) noexcept nogil:
+    """Makes a choice the base, by raising its prices until none loses. That only weakens the bound.
+
+    NOTHING has no price to raise, so the rest of its menu is lowered. Gives the sum of those cuts.
+    """
+    cdef Value lift, cuts = 0
+    cdef Index menu, i
+    for menu in range(proof.menus.count):
+        if choice[menu] == proof.base.choice[menu]:
+            continue
+        lift, proof.base.choice[menu] = lift_for(proof, menu, choice[menu]), choice[menu]
+        if choice[menu] != NOTHING:
+            remainder.tolled[choice[menu]] += lift
+            continue
+        cuts += lift
+        for i in range(proof.menus.starts[menu], proof.menus.starts[menu + 1]):
+            remainder.tolled[i] -= lift
+    return cuts
 
 
 cdef Value bound_of_side(Remainder* remainder, Side side) noexcept nogil:
     cdef Mark before = mark(&remainder.parent.context.memory)
     cdef Proof proof
+    side.blend = NULL
     open_side(remainder, side, &proof)
     release(&remainder.parent.context.memory, before)
     return proof.bound

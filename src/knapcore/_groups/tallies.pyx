@@ -13,13 +13,13 @@ That holds for any tallies and tolls. Floating point only chooses them.
 """
 
 from libc.math cimport fabs, floor, ldexp
+from libc.stdint cimport INT64_MAX
 
 from knapcore._groups.picking cimport number_of, option_at, option_count, weight_of
 from knapcore._groups.proof cimport Step, is_useful, scaled, step_to
 from knapcore._groups.sides cimport ANY_OPTION, bound_of_side, charge_toll, relax_remainder
 from knapcore._groups.slope cimport ALL_FIT, BINDS, HALTED, Base, Relaxed
-from knapcore._kernel.context cimport RUNNING, need, pause_at
-from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.ordering cimport Keyed, select, sort
 from knapcore._kernel.types cimport Index, Value, highest_bit
 
@@ -28,7 +28,9 @@ cdef enum:
     MOST_PARTS = 8  # the break step is tried as so many strides, and as any fewer
     OTHER_STRIDES = 8  # and so many sampled changes are tried as one
     PRICE_BITS = 56  # of a side's totals, so that a few of them still add up within int64
-    FINE_BITS = 24  # prices are scaled up to so many bits, so that a whole toll is fine enough
+    # Prices are scaled up to so many bits, and by at least so many, to make a whole toll fine.
+    FINE_BITS = 24
+    LEAST_SCALE = 8
     MOST_TALLY = 1 << 30
     MOST_TRIALS = 24  # of tolls, for one side
     TOLL_GROWTH = 4
@@ -46,6 +48,7 @@ ctypedef struct Trial:
     Value toll
     double bound
     double rise
+    Index* choice  # of its relaxation
 
 
 cdef Weight find_stride(Proof* proof, int64_t least_loss) noexcept nogil:
@@ -161,7 +164,7 @@ cdef int choose_scale(const Remainder* remainder) noexcept nogil:
             own = max(own, remainder.prices[i], -remainder.prices[i])
         largest, reach = max(largest, own), reach + own
     return min(
-        max(FINE_BITS - highest_bit(largest), 0),
+        max(FINE_BITS - highest_bit(largest), LEAST_SCALE),
         PRICE_BITS - 1 - highest_bit(<int64_t>(1 + reach / 4)) - 2,
     )
 
@@ -175,53 +178,108 @@ cdef void choose_toll(
     """
     cdef const Proof* parent = remainder.parent
     cdef double wanted = ldexp(max(parent.wanted, -remainder.reach), side.scale) - side.lead
-    cdef double crossing, lowest
-    cdef Trial trial, high, low = try_toll(remainder, side, 0, sign, limit)
-    cdef Trial best = low
-    cdef Value toll = <Value>min(max(low.bound - wanted, 1.0), most)
-    high.toll = -1
+    cdef Index m = remainder.menus.count
+    cdef Index* choices = <Index*>need(parent.context, 3 * m * sizeof(Index))
+    cdef Trial low = Trial(0, 0, 0, choices), high = Trial(-1, 0, 0, choices + m)
+    cdef Trial best, trial = Trial(0, 0, 0, choices + 2 * m)
+    side.toll, side.blend = 0, NULL
+    if choices == NULL:
+        return
+    try_toll(remainder, side, sign, limit, &low)
+    best, trial.toll = low, <Value>min(max(low.bound - wanted, 1.0), most)
     for _ in range(MOST_TRIALS):
-        if low.rise >= 0 or best.bound < wanted or toll <= low.toll or toll == high.toll:
+        if low.rise >= 0 or best.bound < wanted or trial.toll <= low.toll:
             break
-        trial = try_toll(remainder, side, toll, sign, limit)
+        try_toll(remainder, side, sign, limit, &trial)
         best = trial if trial.bound < best.bound else best
         if trial.rise < 0:
-            low = trial
+            low, trial = trial, low
         else:
-            high = trial
+            high, trial = trial, high
         if high.toll < 0:
-            toll = min(TOLL_GROWTH * toll, most)
-            continue
-        crossing = (low.bound - high.bound + high.rise * (high.toll - low.toll)) / (
-            high.rise - low.rise
-        )
-        lowest = low.bound + crossing * low.rise
-        if best.bound - lowest <= CLOSE_ENOUGH * (min(best.bound, low.bound) - wanted) and (
-            best.bound - lowest <= CLOSE_ENOUGH * fabs(low.rise) * best.toll
-        ):
-            break
-        toll = low.toll + <Value>min(max(crossing, 0.0), high.toll - low.toll - 1)
+            trial.toll = min(TOLL_GROWTH * low.toll, most)
+        else:
+            trial.toll = toll_between(low, high, best, wanted)
     side.toll = sign * best.toll
     side.lead += side.toll * limit
+    if high.toll >= 0 and parent.context.halt == RUNNING:
+        side.blend = blend(remainder, low.choice, high.choice, limit, trial.choice)
 
 
-cdef Trial try_toll(
-    Remainder* remainder, const Side* side, Value toll, int sign, Index limit
+cdef Value toll_between(Trial low, Trial high, Trial best, double wanted) noexcept nogil:
+    """Where the two tangents cross, or the low toll if little is left to gain."""
+    cdef double span = high.toll - low.toll
+    cdef double crossing = (low.bound - high.bound + high.rise * span) / (high.rise - low.rise)
+    cdef double gain = best.bound - (low.bound + crossing * low.rise)
+    if gain <= CLOSE_ENOUGH * min(best.bound - wanted, -low.rise * best.toll):
+        return low.toll
+    return min(low.toll + <Value>min(max(crossing + 0.5, 0.0), span), high.toll - 1)
+
+
+cdef const Index* blend(
+    const Remainder* remainder, Index* choice, const Index* goal, Index limit, Index* changed
 ) noexcept nogil:
-    cdef Mark before = mark(&remainder.parent.context.memory)
-    cdef Trial trial = Trial(toll, 0, 0)
+    """Changes one relaxed choice towards another, so as to have the limit's tally and fill the room.
+
+    Where many options tie at the best toll, each of the two is far from that. Gives `choice`, or
+    NULL if no such blend fits. `changed` is scratch.
+    """
+    cdef Index cursors[3]  # for the changes that lower the tally, keep it and raise it
+    cdef Index menu, kind, steps = 0, best_steps = -1, excess = -limit, m = remainder.menus.count
+    cdef Weight room = remainder.capacity, least_room = INT64_MAX
+    cdef const int64_t* tallies = remainder.tallies
+    for menu in range(m):
+        excess += number_of(tallies, choice[menu])
+        room -= weight_of(&remainder.menus, choice[menu])
+    for kind in range(3):
+        cursors[kind] = next_change(remainder, choice, goal, 0, kind - 1)
+    while True:
+        if excess == 0 and 0 <= room < least_room:
+            best_steps, least_room = steps, room
+        kind = 0 if excess > 0 else 2 if excess < 0 or cursors[1] == m else 1
+        kind = 0 if excess == 0 and cursors[kind] == m else kind
+        menu = cursors[kind]
+        if menu == m:
+            break
+        excess += number_of(tallies, goal[menu]) - number_of(tallies, choice[menu])
+        room -= weight_of(&remainder.menus, goal[menu]) - weight_of(&remainder.menus, choice[menu])
+        changed[steps], steps = menu, steps + 1
+        cursors[kind] = next_change(remainder, choice, goal, menu + 1, kind - 1)
+    for steps in range(best_steps):
+        choice[changed[steps]] = goal[changed[steps]]
+    spend(remainder.parent.context, 4 * m)
+    return choice if best_steps >= 0 else NULL
+
+
+cdef inline Index next_change(
+    const Remainder* remainder, const Index* choice, const Index* goal, Index menu, Index sign
+) noexcept nogil:
+    """The first menu from this one on whose change moves the tally with this sign."""
+    cdef int64_t step
+    while menu < remainder.menus.count:
+        step = number_of(remainder.tallies, goal[menu]) - number_of(remainder.tallies, choice[menu])
+        if goal[menu] != choice[menu] and (step > 0) - (step < 0) == sign:
+            break
+        menu += 1
+    return menu
+
+
+cdef void try_toll(
+    Remainder* remainder, const Side* side, int sign, Index limit, Trial* trial
+) noexcept nogil:
     cdef Relaxed relaxed = HALTED
     cdef Base base
     cdef double share, tally = 0
     cdef const Weight* weights = remainder.weights
     cdef Index menu, chosen
-    base.choice = <Index*>need(remainder.parent.context, remainder.menus.count * sizeof(Index))
-    if base.choice != NULL and charge_toll(remainder, side.scale, sign * toll):
+    base.choice, trial.bound, trial.rise = trial.choice, 0, 0
+    if charge_toll(remainder, side.scale, sign * trial.toll):
         relaxed = relax_remainder(remainder, ANY_OPTION, &base)
-    if relaxed == BINDS or relaxed == ALL_FIT:
-        for menu in range(remainder.menus.count):
-            tally += number_of(remainder.tallies, base.choice[menu])
-        trial.bound = base.value + sign * toll * limit
+    if relaxed != BINDS and relaxed != ALL_FIT:
+        return
+    for menu in range(remainder.menus.count):
+        tally += number_of(remainder.tallies, base.choice[menu])
+    trial.bound = base.value + sign * trial.toll * limit
     if relaxed == BINDS:
         chosen, share = base.choice[base.break_menu], remainder.capacity - base.weight
         trial.bound += share * base.slope.rise / base.slope.run
@@ -230,5 +288,3 @@ cdef Trial try_toll(
             number_of(remainder.tallies, base.break_option) - number_of(remainder.tallies, chosen)
         )
     trial.rise = sign * (limit - tally)
-    release(&remainder.parent.context.memory, before)
-    return trial

@@ -4,7 +4,6 @@ A table has one list of totals for each number of copies. The items join it in d
 """
 
 from libc.stdint cimport INT32_MAX
-from libc.string cimport memcpy
 
 from knapcore._groups.pile cimport (
     NO_LINK,
@@ -17,6 +16,7 @@ from knapcore._groups.pile cimport (
 )
 from knapcore._kernel.context cimport spend
 from knapcore._kernel.ruled cimport NO_MAX_COUNT, copies_allowed
+from knapcore._kernel.types cimport capped_product
 
 cdef enum:
     ADDS_THE_LOT = 0  # as a state's move
@@ -45,7 +45,7 @@ cdef bint list_totals(
             left, lot = left - lot, 2 * lot
     totaller.pile.runs = 0
     for level in range(least, top + 1):
-        if not push_level(totaller, level, NULL):
+        if not push_level(totaller, level, NULL, 0):
             return False
     return merge_runs(&totaller.pile)
 
@@ -68,14 +68,17 @@ cdef bint open_table(Totaller* totaller, Count top) noexcept nogil:
 cdef bint add_lot(Totaller* totaller, Portion lot, Count top, bint open_ended) noexcept nogil:
     cdef Index* ends = <Index*>totaller.new_ends.start
     cdef Count level, source, last_source
+    cdef int64_t gain = 0
+    if totaller.leanings != NULL:
+        gain = capped_product(lot.count, totaller.leanings.gains[lot.item])
     ends[0] = 0
     for level in range(top + 1):
         totaller.pile.runs = 0
-        if not push_level(totaller, level, NULL):
+        if not push_level(totaller, level, NULL, max(gain, 0)):
             return False
         last_source = top if open_ended and level == top else level - lot.count
         for source in range(max(level - lot.count, 0), last_source + 1):
-            if not push_level(totaller, source, &lot):
+            if not push_level(totaller, source, &lot, max(-gain, 0)):
                 return False
         if not (merge_runs(&totaller.pile) and store_level(totaller, lot, ends[level])):
             return False
@@ -85,23 +88,35 @@ cdef bint add_lot(Totaller* totaller, Portion lot, Count top, bint open_ended) n
     return True
 
 
-cdef bint push_level(Totaller* totaller, Count level, const Portion* lot) noexcept nogil:
-    """Piles up the totals of `level` copies, each with the lot added unless that is NULL."""
+cdef bint push_level(
+    Totaller* totaller, Count level, const Portion* lot, int64_t loss
+) noexcept nogil:
+    """Piles up the totals of `level` copies that can afford a loss, with the lot if any."""
     cdef const Index* ends = <Index*>totaller.ends.start
-    cdef Index i, size = ends[level + 1] - ends[level]
+    cdef const State* states = <State*>totaller.states.start + ends[level]
+    cdef Index i, kept = 0, size = ends[level + 1] - ends[level]
+    cdef int64_t limit = 0 if totaller.leanings == NULL else totaller.leanings.limit
     cdef State* run = next_run(&totaller.pile, size)
+    cdef State added = State(0, 0, loss, NO_LINK, NO_MOVE)
     if run == NULL:
         return False
-    memcpy(run, <State*>totaller.states.start + ends[level], size * sizeof(State))
     if lot != NULL:
-        for i in range(size):
-            run[i].value += lot.count * totaller.problem.values[lot.item]
-            run[i].weight += lot.count * totaller.weights[lot.item]
-            run[i].move = ADDS_THE_LOT
+        added.value = lot.count * totaller.problem.values[lot.item]
+        added.weight, added.move = lot.count * totaller.weights[lot.item], ADDS_THE_LOT
+    for i in range(size):
+        if states[i].loss <= limit - loss:
+            run[kept] = State(
+                states[i].weight + added.weight,
+                states[i].value + added.value,
+                states[i].loss + loss,
+                states[i].link,
+                added.move,
+            )
+            kept += 1
     totaller.work_left -= size + 1
     if totaller.work_left < 0 or spend(totaller.pile.context, size + 1):
         return False
-    return push_run(&totaller.pile, size)
+    return push_run(&totaller.pile, kept)
 
 
 cdef bint store_level(Totaller* totaller, Portion lot, Index at) noexcept nogil:
