@@ -27,10 +27,10 @@ class Answer:
 class Search:
     def __new__(
         cls,
-        time_limit: float,
-        memory_limit: int,
-        gap: float,
-        origin: float,
-        report: Callable[[int | None, int, float], object] | None,
-        stop: StopFlag | None,
+        time_limit: float = ...,
+        memory_limit: int = ...,
+        gap: float = ...,
+        origin: float = ...,
+        report: Callable[[int | None, int, float], object] | None = ...,
+        stop: StopFlag | None = ...,
     ) -> Search: ...

@@ -3,6 +3,8 @@
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport perf_counter
+from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.context cimport RAISED, RUNNING, STOPPED, open_context
 from knapcore._kernel.incumbent cimport NO_BOUND, NO_VALUE, Incumbent, new_incumbent
@@ -55,12 +57,12 @@ cdef class Search:
 
     def __cinit__(
         self,
-        double time_limit,
-        int64_t memory_limit,
-        double gap,
-        double origin,
-        object report,
-        StopFlag stop,
+        double time_limit=INFINITY,
+        int64_t memory_limit=INT64_MAX,
+        double gap=0,
+        double origin=0,
+        object report=None,
+        StopFlag stop=None,
     ):
         self.began = perf_counter()
         self.time_limit, self.memory_limit = time_limit, memory_limit

@@ -6,7 +6,7 @@ from cpython.time cimport perf_counter
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int64_t
 
-from knapcore._kernel.search cimport Search
+from knapcore._kernel.search cimport Search, StopFlag
 
 from knapcore._types.checks import check_number
 
@@ -43,7 +43,7 @@ cdef class Limits:
 
     cdef Search search_from_now(self):
         """Return a context with the whole time limit, for one problem of a batch."""
-        return Search.__new__(Search, self.seconds, self.memory, self.gap, 0.0, None, self.stop)
+        return new_search(self.seconds, self.memory, self.gap, 0.0, None, self.stop)
 
     cdef Search search(self, double least_gap, double origin, object report, double reserve):
         """Return a kernel's context, with the time that is left but for `reserve` seconds."""
@@ -51,7 +51,17 @@ cdef class Limits:
         if left != INFINITY:
             left = max(0.0, left - self.elapsed() - reserve)
         cdef double gap = max(self.gap, least_gap)
-        return Search.__new__(Search, left, self.memory, gap, origin, report, self.stop)
+        return new_search(left, self.memory, gap, origin, report, self.stop)
+
+
+cdef inline Search new_search(
+    double seconds, int64_t memory, double gap, double origin, object report, StopFlag stop
+):
+    """As `Search(...)`, without making Python objects of the numbers."""
+    cdef Search search = Search.__new__(Search)
+    search.time_limit, search.memory_limit, search.gap, search.origin = seconds, memory, gap, origin
+    search.report, search.stop = report, stop
+    return search
 
 
 cdef double _amount(number, str label) except -1:

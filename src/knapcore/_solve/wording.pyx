@@ -1,6 +1,7 @@
 """Words what a search found as a `Solution`, in the user's numbers."""
 
 cimport numpy as cnp
+from cpython.object cimport PyTypeObject
 
 from knapcore._model.column cimport Column
 
@@ -11,7 +12,17 @@ cnp.import_array()
 cdef object OPTIMAL = Status.OPTIMAL
 # In the order of `Halt`.
 cdef tuple UNPROVED = (Status.FEASIBLE, Status.TIME_LIMIT, Status.MEMORY_LIMIT, Status.STOPPED)
-cdef object new_object = object.__new__
+cdef tuple SLOTS = tuple([
+    getattr(Solution, name)
+    for name in ("counts", "value", "weight", "bound", "status", "rounded", "_item_names")
+])
+
+cdef extern from "Python.h":
+    """
+    #define set_slot(slot, owner, entry) (Py_TYPE(slot)->tp_descr_set(slot, owner, entry))
+    """
+    int set_slot(object slot, object owner, object entry) except -1
+    object PyType_GenericAlloc(PyTypeObject* kind, Py_ssize_t entries)
 
 
 cdef object status_of(bint proved, int halt):
@@ -85,8 +96,10 @@ cdef object _from_found(kind, Model model, Found found, names):
 
 
 cdef object new_solution(kind, counts, value, weight, bound, status, bint rounded, names):
-    # Its __init__ runs in the interpreter, which a call of some microseconds would notice.
-    solution = new_object(kind)
-    solution.counts, solution.value, solution.weight, solution.bound = counts, value, weight, bound
-    solution.status, solution.rounded, solution._item_names = status, rounded, names
+    # A call of some microseconds would notice its __init__, and even looking up the slots by name.
+    cdef tuple entries = (counts, value, weight, bound, status, rounded, names)
+    cdef Py_ssize_t at
+    solution = PyType_GenericAlloc(<PyTypeObject*>kind, 0)
+    for at in range(len(entries)):
+        set_slot(SLOTS[at], solution, entries[at])
     return solution
