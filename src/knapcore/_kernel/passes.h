@@ -1,24 +1,24 @@
 /* The passes over all items, written once. vector.h includes this file for each instruction set,
  * after the macros that spell the operations on LANES numbers at a time. It undefines them. */
 
+/* A vector path takes only runs of items that lie on one side of each line's position, so that
+ * the rule for ties is the same for all and goes into the margin. */
 #ifndef CROSS_ABOVE
 #define BAR_MARGIN VECTOR
-#define PREPARE_MARGIN(margin) SPLAT(wide_clamp(margin))
-#define CROSS_ABOVE(values, weights, index, bar)                                   \
-    GREATER(ADD(SUBTRACT(TIMES(values, (bar).weight), TIMES(weights, (bar).value)),\
-                KEEP(GREATER((bar).position, index), SPLAT(1))),                   \
-            (bar).margin)
+#define PREPARE_MARGIN(margin, ties_pass) SPLAT(wide_clamp(wide_subtract(margin, widen(ties_pass))))
+#define CROSS_ABOVE(values, weights, i, bar) \
+    GREATER(SUBTRACT(TIMES(values, (bar).weight), TIMES(weights, (bar).value)), (bar).margin)
 #define ACCUMULATE ADD
 #endif
 
-typedef struct { VECTOR value, weight, position; BAR_MARGIN margin; } NAMED(Bar);
+typedef struct { VECTOR value, weight; BAR_MARGIN margin; int64_t position; } NAMED(Bar);
 
-TARGET static inline NAMED(Bar) NAMED(prepare)(const Line *line) {
+TARGET static inline NAMED(Bar) NAMED(prepare)(const Line *line, int64_t first) {
     NAMED(Bar) bar;
     bar.value = SPLAT(line->value);
     bar.weight = SPLAT(line->weight);
-    bar.position = SPLAT(line->position);
-    bar.margin = PREPARE_MARGIN(line->margin);
+    bar.position = line->position;
+    bar.margin = PREPARE_MARGIN(line->margin, first < line->position);
     return bar;
 }
 
@@ -31,13 +31,15 @@ TARGET static inline uint64_t NAMED(add_lanes)(uint64_t total, VECTOR sums) {
 
 /* Negative if a number is below 1; otherwise at least the largest, and less than twice it. */
 TARGET static int64_t NAMED(survey)(const int64_t *numbers, int64_t first, int64_t last) {
-    VECTOR seen = SPLAT(0);
+    VECTOR seen = SPLAT(0), also_seen = SPLAT(0); /* two chains, which do not wait for each other */
     int64_t lanes[LANES], all = 0;
-    for (int64_t i = first; i < last; i += LANES) {
-        VECTOR some = LOAD(numbers + i);
+    const int64_t half = (last - first + LANES) / (2 * LANES) * LANES, second = last - half;
+    for (int64_t i = 0; i < half; i += LANES) {
+        VECTOR some = LOAD(numbers + first + i), others = LOAD(numbers + second + i);
         seen = EITHER(seen, EITHER(some, SUBTRACT(some, SPLAT(1))));
+        also_seen = EITHER(also_seen, EITHER(others, SUBTRACT(others, SPLAT(1))));
     }
-    STORE(lanes, seen);
+    STORE(lanes, EITHER(seen, also_seen));
     for (int lane = 0; lane < LANES; lane++) all |= lanes[lane];
     return all;
 }
@@ -48,8 +50,7 @@ TARGET static void NAMED(split)(const Knapsack *knapsack, int64_t first, int64_t
                                 const Line *upper, const Line *lower, Totals *totals,
                                 uint64_t *band) {
     const Knapsack items = *knapsack;
-    const NAMED(Bar) high = NAMED(prepare)(upper), low = NAMED(prepare)(lower);
-    VECTOR index = ADD(SPLAT(first), LOAD(LANE_NUMBERS));
+    const NAMED(Bar) high = NAMED(prepare)(upper, first), low = NAMED(prepare)(lower, first);
     VECTOR values = SPLAT(0), weights = SPLAT(0);
     for (int64_t word = first & ~63; word < last; word += 64) {
         const int width = last - word < 64 ? (int)(last - word) : 64;
@@ -57,12 +58,11 @@ TARGET static void NAMED(split)(const Knapsack *knapsack, int64_t first, int64_t
         for (int at = word < first ? (int)(first - word) : 0; at < width; at += LANES) {
             const int64_t i = word + at;
             VECTOR value = LOAD(items.values + i), weight = LOAD(items.weights + i);
-            MASK taken = CROSS_ABOVE(value, weight, index, high);
+            MASK taken = CROSS_ABOVE(value, weight, i, high);
             VECTOR counts = KEEP(taken, LOAD(items.copies + (i & items.copies_mask)));
             values = ACCUMULATE(values, TIMES(value, counts));
             weights = ACCUMULATE(weights, TIMES(weight, counts));
-            bits |= (BITS(CROSS_ABOVE(value, weight, index, low)) & ~BITS(taken)) << at;
-            index = ADD(index, SPLAT(LANES));
+            bits |= (BITS(CROSS_ABOVE(value, weight, i, low)) & ~BITS(taken)) << at;
         }
         band[word / 64] = bits;
     }
@@ -74,13 +74,11 @@ TARGET static void NAMED(split)(const Knapsack *knapsack, int64_t first, int64_t
 TARGET static void NAMED(fill)(const Knapsack *knapsack, int64_t first, int64_t last,
                                const Line *line, int64_t *counts) {
     const Knapsack items = *knapsack;
-    const NAMED(Bar) bar = NAMED(prepare)(line);
-    VECTOR index = ADD(SPLAT(first), LOAD(LANE_NUMBERS));
+    const NAMED(Bar) bar = NAMED(prepare)(line, first);
     for (int64_t i = first; i < last; i += LANES) {
         VECTOR value = LOAD(items.values + i), weight = LOAD(items.weights + i);
-        MASK taken = CROSS_ABOVE(value, weight, index, bar);
+        MASK taken = CROSS_ABOVE(value, weight, i, bar);
         STORE(counts + i, KEEP(taken, LOAD(items.copies + (i & items.copies_mask))));
-        index = ADD(index, SPLAT(LANES));
     }
 }
 

@@ -15,8 +15,6 @@ typedef struct {
                      uint64_t *);
 } Passes;
 
-static const int64_t LANE_NUMBERS[MOST_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
-
 /* One item at a time, in 128 bits: the only path that takes numbers of any size. */
 #define NAMED(name) portable_##name
 #define TARGET
@@ -34,12 +32,12 @@ static const int64_t LANE_NUMBERS[MOST_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
 #define KEEP(mask, x) ((0 - (mask)) & (x))
 #define BITS(mask) (mask)
 #define BAR_MARGIN Wide
-#define PREPARE_MARGIN(margin) (margin)
+#define PREPARE_MARGIN(margin, ties_pass) ((void)(ties_pass), (margin))
 #define CROSS_ABOVE(values, weights, index, bar)                                              \
     (uint64_t)wide_less(                                                                      \
         wide_add(wide_product((int64_t)(weights), (int64_t)(bar).value), (bar).margin),       \
         wide_add(wide_product((int64_t)(values), (int64_t)(bar).weight),                      \
-                 widen((int64_t)(index) < (int64_t)(bar).position)))
+                 widen((index) < (bar).position)))
 #define ACCUMULATE capped_sum
 #include "passes.h"
 

@@ -44,9 +44,24 @@ if PATH not in AVAILABLE:
 cdef const Passes* chosen = find(PATH)
 
 
-cdef inline Index vector_end(const Knapsack* knapsack, Index first, Index last) noexcept nogil:
-    """The chosen path takes narrow items while they fill its lanes; the portable one the rest."""
-    return last & -MOST_LANES if knapsack.narrow else first
+cdef inline const Passes* next_run(
+    const Knapsack* knapsack, Index first, Index position, Index other, Index* last
+) noexcept nogil:
+    """The path for the items from `first` on, and the end of the run that it takes.
+
+    The chosen path takes narrow items in whole blocks of MOST_LANES, up to the next block in which
+    one of two lines has its position. The portable path takes that block, and any other items.
+    """
+    cdef Index stop = min((first | (ITEMS_PER_PAUSE - 1)) + 1, knapsack.n)
+    last[0] = stop
+    if not knapsack.narrow:
+        return &portable_passes
+    last[0] = min(stop, position if position > first else stop, other if other > first else stop)
+    last[0] &= -MOST_LANES
+    if last[0] > first:
+        return chosen
+    last[0] = min(first + MOST_LANES, stop)
+    return &portable_passes
 
 
 cdef int64_t survey(const int64_t* numbers, Index n) noexcept nogil:
@@ -63,17 +78,15 @@ cdef bint split(
     uint64_t* band,
 ) noexcept nogil:
     """False if it was interrupted."""
-    cdef Index end, first, last = 0
+    cdef Index first = 0, last
+    cdef const Passes* path
     above.value = above.weight = 0
-    while last < knapsack.n:
-        first, last = last, min(last + ITEMS_PER_PAUSE, knapsack.n)
-        end = vector_end(knapsack, first, last)
-        if first < end:
-            chosen.split(knapsack, first, end, upper, lower, above, band)
-        if end < last:
-            portable_passes.split(knapsack, end, last, upper, lower, above, band)
+    while first < knapsack.n:
+        path = next_run(knapsack, first, upper.position, lower.position, &last)
+        path.split(knapsack, first, last, upper, lower, above, band)
         if interrupted_at(context, last - 1):
             return False
+        first = last
     return True
 
 
@@ -81,13 +94,12 @@ cdef bint fill(
     Context* context, const Knapsack* knapsack, const Line* line, Count* counts
 ) noexcept nogil:
     """False after an exception, which may cut it short."""
-    cdef Index end, first, last = 0
-    while last < knapsack.n and not (last and raised_at(context, last - 1)):
-        first, last = last, min(last + ITEMS_PER_PAUSE, knapsack.n)
-        end = vector_end(knapsack, first, last)
-        if first < end:
-            chosen.fill(knapsack, first, end, line, counts)
-        portable_passes.fill(knapsack, end, last, line, counts)
+    cdef Index first = 0, last
+    cdef const Passes* path
+    while first < knapsack.n and not (first and raised_at(context, first - 1)):
+        path = next_run(knapsack, first, line.position, line.position, &last)
+        path.fill(knapsack, first, last, line, counts)
+        first = last
     return context.halt != RAISED
 
 
