@@ -119,8 +119,8 @@ check_free_threaded() {
 
 # Wine wants pipes for the standard streams, and NumPy 2 needs Microsoft's own C library.
 windows_python() {
-    WINEDLLOVERRIDES="ucrtbase=n" \
-        wine "$work/windows-python/python.exe" "$@" < <(:) 2> >(cat >&2) | tr -d '\r'
+    WINEDLLOVERRIDES="ucrtbase=n" wine "$work/windows-python/python.exe" "$@" \
+        < <(:) 2> >(cat >&2) | sed -u 's/\r$//'
 }
 
 # Builds with mingw-w64 for the Python of Windows, and runs that under Wine.
@@ -132,6 +132,15 @@ check_wine() {
     # Wine 8 lacks what these two call. Python does without both.
     rm "$root/DLLs/_wmi.pyd"
     echo 'import _winapi; del _winapi.CopyFile2' >"$packages/sitecustomize.py"
+    # Its pipes can also lose the empty message that wakes a process pool, which then hangs.
+    cat >"$packages/wine_pools.py" <<'PYTHON'
+from concurrent.futures.process import _ThreadWakeup
+def wakeup(self):
+    with self._lock:
+        if not self._closed:
+            self._writer.send_bytes(b"!")
+_ThreadWakeup.wakeup = wakeup
+PYTHON
     export WINEPREFIX=$work/wine WINEDEBUG=-all
     # Wine sets itself up with its own C library, and would offer to download these two.
     WINEDLLOVERRIDES="mscoree=;mshtml=" quietly wineboot --init
@@ -140,5 +149,5 @@ check_wine() {
         SETUPTOOLS_EXT_SUFFIX=.pyd CFLAGS="-Wall -DMS_WIN64" \
         CPPFLAGS="-I$root/include -I$packages/numpy/_core/include" build wine
     same_counts wine windows_python
-    PYTHONPATH=$work/lib-wine windows_python -m pytest -q -m "not resources"
+    PYTHONPATH=$work/lib-wine windows_python -m pytest -p wine_pools -q -m "not resources"
 }

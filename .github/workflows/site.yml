@@ -23,7 +23,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: WORK="$RUNNER_TEMP/work" bash tools/check.sh site
-      - uses: actions/upload-pages-artifact@v4
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: ${{ runner.temp }}/work/site
 
@@ -38,4 +38,4 @@ jobs:
       pages: write
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
