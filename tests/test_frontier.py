@@ -18,7 +18,7 @@ from knapcore._kernel.search import Search
 from knapcore._kernel.vector import AVAILABLE
 from knapcore._rules.model import ruled_model
 from knapcore._solve.frontier_form import frontier_form
-from knapcore._types.rules import Rules
+from knapcore._types.rules import NO_RULES, Rules
 
 VALUES, WEIGHTS = [60, 100, 120], [10, 20, 30]
 
@@ -49,8 +49,8 @@ def plain_table(values, weights, group_size=1):
     return table
 
 
-def attempt(values, weights, gap=0.0, capacity=None, **budgets):
-    form = frontier_form(ruled_model(values, weights, capacity, 1, Rules()))
+def attempt(values, weights, gap=0.0, capacity=None, rules=NO_RULES, **budgets):
+    form = frontier_form(ruled_model(values, weights, capacity, 1, rules))
     search = Search(math.inf, 2**30, 0, 0, None, None)
     upkeep = {"seconds": 0, "bytes": 0}
     return form.problem.attempt(form.room, gap, gap, search, upkeep, True, **budgets)
@@ -138,6 +138,12 @@ def test_the_equals_of_an_item_that_gained_nothing_are_passed_over():
     values, weights = items("inverse", 40, 1000)
     few, many = (attempt(values.repeat(n), weights.repeat(n), capacity=20_000) for n in (50, 100))
     assert many.work < few.work * 1.3
+
+
+def test_a_group_leaves_out_the_members_that_enough_others_beat():
+    values, weights = items("uncorrelated", 5000, 1000)
+    rules = Rules(groups=np.zeros(5000, np.int64), max_per_group=10)
+    assert attempt(values, weights, rules=rules).work < 40 * len(values)
 
 
 def test_a_coarse_frontier_keeps_its_detail_at_large_capacities():

@@ -15,6 +15,29 @@ ctypedef struct Budgets:
     int64_t sketch_patience  # the later stages that every edge of a sketch may draw on
 
 
+# When the shortfalls are next measured: after some options, and after work in step with the last
+# survey's. That keeps surveys a small part of the whole where options are many and cheap.
+ctypedef struct SurveyClock:
+    int64_t period
+    int64_t options  # since the last survey
+    int64_t due_work
+
+
+cdef enum:
+    PERIOD_FOR_EQUAL_WORK = 8  # with this period, surveys take at most half of all work
+
+
+cdef inline bint survey_is_due(SurveyClock* clock, int64_t work) noexcept nogil:
+    """Counts one more option that may gain."""
+    clock.options += 1
+    return clock.options >= clock.period and work >= clock.due_work
+
+
+cdef inline void note_survey(SurveyClock* clock, int64_t began, int64_t ended) noexcept nogil:
+    clock.options = 0
+    clock.due_work = ended + (ended - began) * clock.period // PERIOD_FOR_EQUAL_WORK
+
+
 cdef inline Budgets usual_budgets() noexcept nogil:
     return Budgets(
         cells_per_point=32,

@@ -15,7 +15,7 @@ from knapcore._frontier.lists cimport (
     push_point,
 )
 from knapcore._frontier.menu cimport FROM_LEDGER, Change, Stage, add_option, begin_stage
-from knapcore._frontier.pile cimport Pile, drop_pile, empty_pile, open_pile, push
+from knapcore._frontier.pile cimport Pile, drop_pile, empty_pile, make_room, open_pile, push
 from knapcore._frontier.points cimport (
     WidePoint,
     exact_point,
@@ -186,6 +186,7 @@ cdef bint fill_layers(
     cdef Context* context = merger.context
     cdef bint is_open = group.copies <= group.most
     cdef PointList layer = empty_list(stock.wide)
+    cdef Pile best = empty_pile(sizeof(Wide))
     cdef Wide top = merger.top
     cdef Count lot, step, left
     cdef Index at, item
@@ -200,13 +201,39 @@ cdef bint fill_layers(
         # While members of negative weight are still to come, no point is too heavy.
         merger.top = widen(0) if sign_of(limbs_at(stock.weights, item)) < 0 else top
         step, left = 1, stock.copies[item]
+        if not is_open:
+            left = needed_copies(context, &best, group.most, limbs_at(stock.values, item), left)
         while left:
             lot = min(step, left)
             step, left = 2 * lot, left - lot
             if not add_lot(merger, stock, menu, ledger, layers, is_open, item, lot):
                 return False
+        if spend(context, WORK_PER_ITEM):
+            return False
     merger.top = top
+    drop_pile(context, &best)
     return seal(context, ledger, <PointList*>layers.entries, layers.size)
+
+
+cdef Count needed_copies(
+    Context* context, Pile* best, Count most, Wide value, Count copies
+) noexcept nogil:
+    """How many of a member's copies a choice of at most `most` can need.
+
+    It would first take the copies that are no heavier and no less valuable. `best` has the greatest
+    `most` values among the copies of the lighter members, falling, and takes in this member's.
+    """
+    cdef Index i, better = best.size
+    cdef Wide* values = <Wide*>best.entries
+    while better and less(values[better - 1], value):
+        better -= 1
+    copies = min(copies, most - better)
+    if copies == 0 or not make_room(context, best, copies):
+        return 0
+    values, best.size = <Wide*>best.entries, min(most, best.size + copies)
+    for i in range(best.size - 1, better - 1, -1):
+        values[i] = values[i - copies] if i - copies >= better else value
+    return copies
 
 
 cdef bint add_lot(

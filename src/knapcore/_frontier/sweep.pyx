@@ -2,6 +2,7 @@
 
 from libc.stdint cimport int64_t
 
+from knapcore._frontier.budgets cimport SurveyClock, note_survey, survey_is_due
 from knapcore._frontier.hull cimport (
     Corner,
     Stretch,
@@ -56,6 +57,7 @@ from knapcore._kernel.types cimport (
 
 cdef enum:
     WORK_PER_OPTION = 16
+    WORK_PER_EDGE = 32
 
 # A sketch gives up on an edge once the stages have gone on by a third of its place in their order.
 cdef double SKETCH_WINDOW = 0.75
@@ -73,8 +75,7 @@ ctypedef struct Sweep:
     bint is_sketch
     const Tolerance* closing  # an edge is settled once all its points are within this of it
     Wide reach  # the weight of the heaviest choice among the stages so far
-    int64_t survey_period
-    int64_t unsurveyed  # options since the last survey
+    SurveyClock clock
 
 
 cdef bint open_sweep(
@@ -90,7 +91,7 @@ cdef bint open_sweep(
     sweep.menu, sweep.hull, sweep.ledger, sweep.points = menu, hull, ledger, points
     sweep.runs, sweep.reach = empty_pile(sizeof(Run)), widen(0)
     sweep.is_sketch, sweep.closing = False, &sweep.merger.tolerance
-    sweep.survey_period, sweep.unsurveyed = budgets.list_survey, 0
+    sweep.clock = SurveyClock(budgets.list_survey, 0, 0)
     return push_point(context, points, origin_point())
 
 
@@ -219,11 +220,11 @@ cdef Index first_gain_anywhere(Sweep* sweep, const WidePoint* option) noexcept n
     cdef Index i, first = NO_GAIN, low = -1
     find_stretches(hull, option, sweep.reach)
     cdef Index high = hull.stretch_count - 1
-    sweep.unsurveyed += hull.stretch_count > 0
-    if sweep.unsurveyed >= sweep.survey_period:
-        sweep.unsurveyed = 0
+    cdef int64_t work = sweep.merger.context.work
+    if hull.stretch_count and survey_is_due(&sweep.clock, work):
         for i in range(hull.stretch_count):
             survey(sweep, &hull.stretches[i])
+        note_survey(&sweep.clock, work, sweep.merger.context.work)
     while first == NO_GAIN and low < high:
         low += 1
         first = first_gain_in(sweep, option, &hull.stretches[low])
@@ -269,7 +270,7 @@ cdef int64_t survey_edge(Sweep* sweep, Index zone, Index corner) noexcept nogil:
     cdef Index end = point_within(sweep.points, last) + 1
     cdef Wide most = widen(0)
     cdef int64_t run, rise
-    if spend(sweep.merger.context, end - first):
+    if spend(sweep.merger.context, WORK_PER_EDGE + end - first):
         return 0
     if sweep.closing.share > 0 and is_settled(sweep, corner, first, end, last):
         if sweep.is_sketch:

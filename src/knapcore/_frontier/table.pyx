@@ -3,6 +3,7 @@
 from libc.stdint cimport INT32_MAX, uint64_t
 from libc.string cimport memmove
 
+from knapcore._frontier.budgets cimport SurveyClock, note_survey, survey_is_due
 from knapcore._frontier.hull cimport (
     Corner,
     Stretch,
@@ -32,6 +33,7 @@ cdef bint HAS_AVX2 = PATH in ("avx2", "avx512")
 cdef enum:
     WORK_PER_WORD = 2
     WORK_PER_OPTION = 16
+    WORK_PER_EDGE = 16
     CELLS_PER_WORK = 4  # in the loops that take one cell at a time
 
 ctypedef fused Cell:
@@ -50,7 +52,7 @@ ctypedef struct Filler:
     char* earlier  # the table as it was before the present stage, where that has several options
     Index earlier_from  # the least cell that has been copied there
     Weight reach  # the weight of the heaviest choice among the stages so far
-    int64_t unsurveyed  # options since the last survey
+    SurveyClock clock
 
 
 cdef bint sweep_table(
@@ -61,9 +63,11 @@ cdef bint sweep_table(
     cdef Index last_corner = hull.zones[hull.zone_count - 1].last_corner
     cdef Value most = narrowed(bound_by_edge(hull, last_corner, widen(size)))
     cdef int cell_bytes = sizeof(int32_t) if most <= INT32_MAX else sizeof(int64_t)
-    cdef Filler filler = Filler(
-        context, menu, hull, budgets, table, find_raise(HAS_AVX2, cell_bytes), size, NULL, 0, 0, 0
-    )
+    cdef Filler filler
+    filler.context, filler.menu, filler.hull, filler.budgets = context, menu, hull, budgets
+    filler.table, filler.size, filler.raise_cells = table, size, find_raise(HAS_AVX2, cell_bytes)
+    filler.earlier, filler.earlier_from, filler.reach = NULL, 0, 0
+    filler.clock = SurveyClock(budgets.table_survey, 0, 0)
     table.cell_bytes, table.filled = cell_bytes, 0
     table.rows, table.gains = empty_pile(sizeof(Raised)), empty_pile(sizeof(uint64_t))
     table.cells = take_cells(&filler)
@@ -144,11 +148,11 @@ cdef bint add_option(Filler* filler, Index stage, Index option, bint in_place) n
             end_word = row.first_word = end_word - row.word_count
             if not raise_row(filler, row, filler.table.cells if in_place else filler.earlier):
                 return False
-    filler.unsurveyed += hull.stretch_count > 0
-    if filler.unsurveyed >= filler.budgets.table_survey:
-        filler.unsurveyed = 0
+    cdef int64_t work = filler.context.work
+    if hull.stretch_count and survey_is_due(&filler.clock, work):
         for i in range(hull.stretch_count):
             survey(filler, &hull.stretches[i])
+        note_survey(&filler.clock, work, filler.context.work)
     return filler.context.halt == RUNNING
 
 
@@ -259,7 +263,7 @@ cdef int64_t survey_edge(
         else:
             most = max(most, deepest(<const int64_t*>cells + first, size, height, slope, places))
         first += size
-        if spend(filler.context, size // CELLS_PER_WORK):
+        if spend(filler.context, WORK_PER_EDGE + size // CELLS_PER_WORK):
             break
     return -(-most >> places)
 
