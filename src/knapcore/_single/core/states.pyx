@@ -1,6 +1,6 @@
 """Dynamic programming over undominated states, one lot at a time."""
 
-from libc.stdint cimport INT64_MIN, UINT32_MAX
+from libc.stdint cimport INT64_MIN, UINT32_MAX, int64_t, intptr_t
 from libc.string cimport memmove
 
 from knapcore._kernel.context cimport RUNNING, pause_at, spend
@@ -9,7 +9,10 @@ from knapcore._kernel.types cimport highest_bit, lowest_bit, wide_clamp, wide_su
 from knapcore._single.core.lots cimport Cheapest
 
 cdef enum:
-    STRETCH = 32
+    STRETCH = 32  # the lots that the low half of a path has bits for
+    LEAST_SPACE = 64  # for states: most lists stay shorter, and never need another buffer
+    TOLL_BITS = 61  # of a distance times a rate: that passes every allowance, and cannot overflow
+    WORK_PER_SIFT = 4
     STATES_PER_POLL = 1 << 16
     BYTES_PER_POLL = 1 << 22
 
@@ -25,7 +28,7 @@ cdef bint open_states(
     Memory* memory, StateList* states, Weight room, Index first_lot
 ) noexcept nogil:
     """Starts from the base alone. Here and below, false means that the memory budget is spent."""
-    states.space = 64
+    states.space = LEAST_SPACE
     states.entries = <State*>take_budgeted(memory, states.space * sizeof(State))
     states.spare, states.trail = NULL, NULL
     states.spare_space = states.trail_space = 0
@@ -43,7 +46,7 @@ cdef bint prepare_step(Context* context, StateList* states) noexcept nogil:
     cdef Memory* memory = &context.memory
     if states.spare_space <= 2 * states.n:
         give_back(memory, states.spare)
-        states.spare_space = 3 * states.n + 64
+        states.spare_space = 3 * states.n + LEAST_SPACE
         states.spare = <State*>take_budgeted(memory, states.spare_space * sizeof(State))
         if states.spare == NULL:
             states.spare_space = 0
@@ -96,7 +99,8 @@ cdef void retrace(
 
 
 cdef inline Toll toll_of(Cheapest cheapest) noexcept nogil:
-    return Toll(cheapest.loss, cheapest.rate, <Weight>1 << (61 - highest_bit(cheapest.rate | 1)))
+    cdef Weight farthest = <Weight>1 << (TOLL_BITS - highest_bit(cheapest.rate | 1))
+    return Toll(cheapest.loss, cheapest.rate, farthest)
 
 
 cdef inline Index sift(
@@ -117,7 +121,7 @@ cdef inline Index sift(
     cdef State* kept = out
     while states < end and states.excess <= most:
         pause = states + min(end - states, STATES_PER_POLL)
-        if spend(context, (pause - states) // 2 + 4):
+        if spend(context, (pause - states) // 2 + WORK_PER_SIFT):
             break
         while states < pause and states.excess <= -change.excess:
             kept += write_changed(states, &change, kept, -1, &adding) <= allowed
@@ -135,18 +139,24 @@ cdef inline Loss write_changed(
     cdef Weight excess = state.excess + change.excess
     cdef Loss loss = state.loss + change.loss
     out.excess, out.value, out.loss = excess, state.value + change.value, loss
-    out.path = state.path | change.path
+    out.path = state.path + change.path  # its bit is still clear, and four sums make vector code
     return loss + max(toll.least, min(side * excess, toll.farthest) * toll.rate)
 
 
 cdef Index merge(
     Context* context, const State* a, Index a_size, const State* b, Index b_size, State* out
 ) noexcept nogil:
-    """Writes the states of both lists that no other dominates."""
+    """Writes the states of both lists that no other dominates.
+
+    Which list comes next is random, so masks choose and no branch does. Each turn also reads the
+    excess after each head, which the next turn would otherwise wait for. So both lists need a spare
+    place after their ends.
+    """
     cdef const State* a_end = a + a_size
     cdef const State* b_end = b + b_size
     cdef const State* source
     cdef State* kept = out
+    cdef Weight a_excess = a.excess, b_excess = b.excess
     cdef Value value, top = INT64_MIN
     cdef Index from_b, left = 0
     while a < a_end and b < b_end:
@@ -155,23 +165,29 @@ cdef Index merge(
             if spend(context, left // 2):
                 return 0
         left -= 1
-        from_b = b.excess < a.excess
-        if b.excess == a.excess:
+        from_b = -<Index>(b_excess < a_excess)
+        if b_excess == a_excess:
             # Between equals the lesser loss stays: under a branch on the count they can differ.
-            from_b = b.value > a.value or (b.value == a.value and b.loss < a.loss)
-        source = <const State*>(<size_t>a ^ ((<size_t>a ^ <size_t>b) & -<size_t>from_b))
+            from_b = -<Index>(b.value > a.value or (b.value == a.value and b.loss < a.loss))
+        source = <const State*>choose(from_b, <intptr_t>b, <intptr_t>a)
+        a_excess = choose(from_b, a_excess, a[1].excess)
+        b_excess = choose(from_b, b[1].excess, b_excess)
         value = source.value
         kept[0] = source[0]
         kept += value > top
         top = max(top, value)
-        b += from_b
-        a += 1 - from_b
+        b -= from_b
+        a += 1 + from_b
     if a == a_end:
         a, a_end = b, b_end
     while a < a_end and a.value <= top:
         a += 1
     copy(context, kept, a, (a_end - a) * sizeof(State))
     return kept - out + (a_end - a)
+
+
+cdef inline int64_t choose(int64_t mask, int64_t if_set, int64_t if_clear) noexcept nogil:
+    return if_clear ^ ((if_set ^ if_clear) & mask)
 
 
 cdef inline bint copy(Context* context, void* to, const void* source, Index size) noexcept nogil:
