@@ -79,6 +79,12 @@ def test_a_heuristic_that_claims_a_proof_warns_of_noise_too(call):
     assert (result.value, result.optimal) == (1, True)
 
 
+def test_a_huge_credit_that_is_not_used_hides_no_near_miss():
+    with pytest.warns(knapcore.RoundingWarning, match="by only 1e-10"):
+        best = knapcore.subset_sum([315167.3905060114, 0.0005, 4e24, -5e17], 315167.3905060113)
+    assert best.value == 0.0005
+
+
 def test_layers_as_shares_of_their_total_are_proved():
     sizes = np.array(([4096] * 4 + [11008] * 2 + [4096, 32]) * 80)
     values = ([2.0 * 4096**3] * 4 + [2.0 * 4096**2 * 11008] * 3 + [4.0 * 4096**3]) * 80
@@ -112,6 +118,18 @@ def test_many_tied_shares_end_within_one_unit_of_the_whole_numbers(seed, bonus):
     assert total(shares.tolist(), best.counts) <= Fraction("0.7")
     least, most = (knapcore.solve(values, sizes, each).value for each in (room - 1, room))
     assert least <= values @ best.counts <= most
+
+
+@noise_expected
+@pytest.mark.parametrize(("n", "seed"), [(40, 4), (50, 7), (70, 4), (100, 1), (100, 4)])
+def test_a_taxed_target_that_only_noise_keeps_out_of_reach_is_proved(n, seed):
+    cents = np.random.default_rng(seed).integers(100, 10 ** (4 + seed % 2), n)
+    target = int(cents.sum() * 0.4)
+    prices, room = cents / 100 * 1.19, target / 100 * 1.19
+    best = knapcore.subset_sum(prices, room, memory_limit=2**22)
+    assert best.optimal
+    assert total(prices.tolist(), best.counts) <= meant(room)
+    assert target - cents @ best.counts in (0, 1)
 
 
 @pytest.mark.parametrize("penalty", [-1e9, -1e18, -1e300, Decimal("-1e400")])
@@ -250,12 +268,12 @@ def test_a_callback_never_sees_a_choice_that_is_overweight():
 def test_a_callback_on_rounded_numbers_sees_improvements_that_it_can_stop_at():
     seen = []
 
-    def stop_at_the_third_value(progress):
+    def stop_at_the_second_value(progress):
         seen.append(progress)
-        return len({each.value for each in seen}) == 3
+        return len({each.value for each in seen}) == 2
 
     best = knapcore.subset_sum(
-        np.random.default_rng(1).random(44), 7, callback=stop_at_the_third_value
+        np.random.default_rng(1).random(44), 7, callback=stop_at_the_second_value
     )
     assert best.status == "stopped"
     assert best.value == seen[-1].value > seen[0].value

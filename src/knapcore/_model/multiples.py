@@ -9,8 +9,11 @@ decides alike, and the least such unit makes numbers that int64 can hold.
 from typing import NamedTuple
 
 from knapcore._model.convergents import MOST_MULTIPLE, near_denominator
-from knapcore._model.noise import LEEWAY_PARTS
+from knapcore._model.noise import TOLERANCE_PARTS
 from knapcore._model.remainder import Pace, Remainder
+
+# A value may be raised by one part in this many, which uses up little of the tolerance.
+_RAISE_PARTS = 10 * TOLERANCE_PARTS
 
 
 class Weighing(NamedTuple):
@@ -35,7 +38,7 @@ def shorter_weighing(remainder: Remainder, pace: Pace) -> Weighing | None:
 
 
 def values_as_multiples(remainder: Remainder, pace: Pace) -> list[int] | None:
-    """Return the stocks' values raised by no more than noise to multiples of one unit, or None.
+    """Return the stocks' values raised very slightly to multiples of one unit, or None.
 
     A solver then knows that no total lies between two multiples, which tightens its bounds.
     """
@@ -46,7 +49,7 @@ def values_as_multiples(remainder: Remainder, pace: Pace) -> list[int] | None:
         return None
     units = [-(-value // m) for value, m in pace(zip(values, multiples, strict=True))]
     unit = max(units)
-    if (unit - min(units) + 1) * LEEWAY_PARTS > unit:
+    if (unit - min(units) + 1) * _RAISE_PARTS > unit:
         return None
     return [unit * multiple for multiple in multiples]
 

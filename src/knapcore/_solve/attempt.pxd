@@ -1,3 +1,5 @@
+from libc.stdint cimport int64_t
+
 from knapcore._model.form cimport Form
 from knapcore._solve.found cimport Found
 from knapcore._solve.methods cimport Method
@@ -16,7 +18,7 @@ cdef class Attempt:
 
 
 cdef Attempt search_form(
-    Found found, Method method, Form form, Standing standing, remainder, bint briefly=*
+    Found found, Method method, Form form, Standing standing, remainder, int64_t work_left=*
 )
 cdef int search_until_it_fits(Found found, Method method, Form first, remainder) except -1
 cdef int offer_greedy(Found found) except -1

@@ -69,22 +69,23 @@ cdef int search_until_it_fits(Found found, Method method, Form first, remainder)
     make these forms hard, and `close_gap` will go on from that solution with better means.
     """
     cdef bint briefly = method == EXACT_METHOD and remainder is None
+    cdef int64_t work = brief_work(found.model) if briefly else INT64_MAX
     cdef Attempt attempt
     cdef Form sharper
     if not first.weights_rounded:
         search_form(found, method, first, EQUIVALENT, remainder)
         return 0
     if found.halt == RUNNING:
-        has_bound = found.bound is not None
-        attempt = search_form(found, method, first, RELAXED, remainder, briefly and has_bound)
+        first_work = INT64_MAX if found.bound is None else work
+        attempt = search_form(found, method, first, RELAXED, remainder, first_work)
         if not attempt.fits and found.halt == RUNNING and not found.is_settled():
             sharper = sharper_form(first, attempt.form_counts)
-            attempt = search_form(found, method, sharper, RELAXED, remainder, briefly)
+            attempt = search_form(found, method, sharper, RELAXED, remainder, work)
         if attempt.fits and (found.halt != TIME_LIMIT or method != EXACT_METHOD):
             return 0
     if found.counts is None or (not found.is_settled() and found.may_search_again()):
-        briefly &= found.halt == RUNNING
-        search_form(found, method, cautious_form(first), RESTRICTED, remainder, briefly)
+        work = work if found.halt == RUNNING else INT64_MAX
+        search_form(found, method, cautious_form(first), RESTRICTED, remainder, work)
     return 0
 
 
@@ -96,11 +97,11 @@ cdef int offer_greedy(Found found) except -1:
 
 
 cdef Attempt search_form(
-    Found found, Method method, Form form, Standing standing, remainder, bint briefly=False
+    Found found, Method method, Form form, Standing standing, remainder, int64_t work_left=INT64_MAX
 ):
     """Search a form of the model or, if that is not None, of its `remainder`.
 
-    A search that runs `briefly` may end unproved though no limit is reached.
+    A search ends when its `work_left` is spent, and so perhaps unproved though no limit is reached.
 
     The solver begins again from the best solution after each pause: when the patience for an exact
     proof is spent, and when a callback is due a better value. Each of those runs is twice as long
@@ -110,7 +111,6 @@ cdef Attempt search_form(
     cdef Answer answer
     cdef Search search
     cdef int64_t pause_at = WORK_BEFORE_A_PAUSE, work_limit
-    cdef int64_t work_left = brief_work(found.model) if briefly else INT64_MAX
     cdef bint noisy = form.model.values.noisy, inexact = noisy or form.values_rounded, paused
     found.form = form
     found.rounded |= form.values_rounded or form.weights_rounded
@@ -135,7 +135,7 @@ cdef Attempt search_form(
             found.halt = answer.result.halt or found.halt
         if found.callback is not None and found.value != found.reported:
             found.report(found.value, found.bound)
-        work_left -= search.context.work if briefly else 0
+        work_left -= search.context.work if work_left != INT64_MAX else 0
         if not paused or work_left <= 0 or found.is_settled() or not found.may_search_again():
             return attempt
         pause_at = 2 * max(pause_at, search.context.work)

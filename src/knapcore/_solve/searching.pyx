@@ -1,10 +1,12 @@
 """Searches a model through its positive forms: one as a rule, more where int64 is too narrow."""
 
+from libc.stdint cimport INT64_MAX, int64_t
+
 from knapcore._kernel.context cimport MEMORY_LIMIT, RUNNING
 from knapcore._model.convergents cimport looks_like_multiples
 from knapcore._model.form cimport Form, positive_form
 from knapcore._solve.attempt cimport (
-    RELAXED, RESTRICTED, Attempt, search_form, search_until_it_fits
+    EQUIVALENT, RELAXED, RESTRICTED, Attempt, Standing, search_form, search_until_it_fits
 )
 from knapcore._solve.closing cimport close_gap, search_multiples
 from knapcore._solve.found cimport new_found
@@ -16,6 +18,10 @@ from knapcore._model import cases, noise
 from knapcore._model.fractional import fractional_bound
 from knapcore._solve.warning import warn_caller
 from knapcore._types.errors import InfeasibleError, UnboundedError
+
+# Weights that are multiples of one unit are searched as they are only for about as long as it takes
+# to find those multiples. So the wrong guess of the two costs no more than the right one.
+cdef int64_t WORK_BEFORE_MULTIPLES = 1 << 15, WORK_AN_ITEM_BEFORE_MULTIPLES = 256
 
 
 cdef Found search_model(Method method, Model model, start, Limits limits):
@@ -62,17 +68,35 @@ cdef int _offer_nothing(Found found) except -1:
 
 cdef int _search(Found found, Method method) except -1:
     cdef Form form
+    cdef bint is_open = False
     try:
         form = positive_form(found.model)
     except OverflowError:
         if method != EXACT_METHOD or not cases.can_split(found.model):
             raise
     else:
-        search_until_it_fits(found, method, form, None)
-        if method == EXACT_METHOD and found.rounded and found.halt == RUNNING:
+        if method == EXACT_METHOD and not form.weights_rounded:
+            is_open = _search_before_multiples(found, form, EQUIVALENT).paused
+        else:
+            search_until_it_fits(found, method, form, None)
+        if method == EXACT_METHOD and (is_open or found.rounded) and found.halt == RUNNING:
             close_gap(found, form)
         return 0
     return _search_cases(found)
+
+
+cdef Attempt _search_before_multiples(Found found, Form form, Standing standing):
+    """Search the form, but pause soon if its weights look like multiples of one unit.
+
+    Their totals cluster, with nothing in between, which no bound on the long numbers can see.
+    """
+    cdef int64_t work = INT64_MAX
+    if found.model.weights.noisy and looks_like_multiples(found.model.weights):
+        work = WORK_BEFORE_MULTIPLES + WORK_AN_ITEM_BEFORE_MULTIPLES * form.size
+    cdef Attempt attempt = search_form(found, EXACT_METHOD, form, standing, None, work)
+    if attempt.paused:  # That was the try at an exact proof, where the values allow a tolerance.
+        found.spend_patience(found.patience)
+    return attempt
 
 
 cdef int _search_cases(Found found) except -1:
@@ -107,19 +131,37 @@ cdef int _search_with_leeway(Found found, Form roomy) except -1:
         _search(found, EXACT_METHOD)
     counts, value = near.counts, near.value
     if _may_hide_a_gain(found, near):
-        exact = new_found(roomy.model, found.limits)
-        exact.callback = None
-        exact.offer(found.counts, found.value, found.weight)
-        _search(exact, EXACT_METHOD)
-        counts, value = exact.counts, exact.value
-    if noise.is_gain(found.bound, value):
-        _warn_of_near_miss(found, counts, value)
+        counts, value = _best_of(roomy.model, found)
+    if noise.is_gain(found.bound, value) and not _warn_of_near_miss(found, counts, value):
+        _try_leeway_of_limit(found, roomy.model)
     return 0
 
 
+cdef int _try_leeway_of_limit(Found found, Model roomy) except -1:
+    """Huge weights that cancel widen the leeway. A choice without them may use it up on more than
+    noise, and so hide one that misses by noise alone.
+    """
+    cdef Model model = found.model, narrow = model.twin()
+    top, bottom = model.capacity
+    narrow.capacity = (top + abs(top + model.fixed_weight * bottom) // noise.LEEWAY_PARTS, bottom)
+    if narrow.capacity < roomy.capacity and found.halt == RUNNING:
+        counts, value = _best_of(narrow, found)
+        if noise.is_gain(found.bound, value):
+            _warn_of_near_miss(found, counts, value)
+    return 0
+
+
+cdef tuple _best_of(Model roomier, Found found):
+    """Return the counts and the value of the optimum of a model with more room."""
+    cdef Found best = new_found(roomier, found.limits)
+    best.callback = None
+    best.offer(found.counts, found.value, found.weight)
+    _search(best, EXACT_METHOD)
+    return best.counts, best.value
+
+
 cdef Attempt _search_roomy(Found found, Form roomy):
-    cdef bint briefly = looks_like_multiples(found.model.weights)
-    cdef Attempt shorter, near = search_form(found, EXACT_METHOD, roomy, RELAXED, None, briefly)
+    cdef Attempt shorter, near = _search_before_multiples(found, roomy, RELAXED)
     if not near.paused or found.is_settled() or not found.may_search_again():
         return near
     shorter = search_multiples(found, roomy)
@@ -137,10 +179,11 @@ cdef bint _may_hide_a_gain(Found found, Attempt near) except -1:
     return noise.is_gain(found.bound, near.bound) and not noise.is_gain(found.bound, near.value)
 
 
-cdef int _warn_of_near_miss(Found found, counts, value) except -1:
+cdef bint _warn_of_near_miss(Found found, counts, value) except -1:
+    """Return whether the counts do miss the limit by noise."""
     cdef Model model = found.model
     miss = noise.miss_by_noise(model, counts)
     if miss is not None:
         warning = noise.rounding_warning(noise.limit_name(model), miss, model.shown_value(value))
         warn_caller(warning, found.limits.warnings)
-    return 0
+    return miss is not None
