@@ -205,6 +205,22 @@ def many_copies(rng):
     return by_table(rng, rng.randint(2, 12), 20 + up_to(rng, 1000), 1000, 50_000)
 
 
+def unlimited(rng):
+    """As many copies of each item as fit. Now and then a few items have fewer."""
+    n, size = rng.randint(2, 40), 5 + up_to(rng, 2000)
+    values, weights = some_items(rng, n, size)
+    most = min(size * up_to(rng, 100), 20_000)
+    copies = [most // weight + 1 for weight in weights]
+    for i in rng.sample(range(n), rng.choice([0, 0, 0, 1, 2])):
+        copies[i] = up_to(rng, copies[i])
+    if rng.random() < 0.3:
+        values = enlarged(rng, values, copies)
+    best = oracles.table(values, weights, most, copies)
+    for capacity in (rng.randint(0, most) for _ in range(CAPACITIES)):
+        instance = Instance(values, weights, capacity, copies)
+        yield disguised(rng, instance) if rng.random() < 0.1 else instance, int(best[capacity])
+
+
 def wide(rng):
     """Few items with numbers of any size."""
     n = rng.randint(2, 14)
@@ -249,6 +265,7 @@ SHAPES = {
     medium: 2,
     large: 0.3,
     many_copies: 5,
+    unlimited: 8,
     wide: 20,
     heavy: 5,
     huge_copies: 5,

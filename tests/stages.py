@@ -20,6 +20,10 @@ BARE = UNSWEPT | {
     "strays_from": NEVER,
     "residues_from": NEVER,
     "refine_from": NEVER,
+    "fill_from": NEVER,
+    "few_from": NEVER,
+    "descent": False,
+    "step_off": False,
     "tallies_from": NEVER,
 }
 NARROW = BARE | {"first_width": 1}
@@ -37,6 +41,10 @@ PLANS = {
     "residues": NARROW | {"residues_from": 1},
     "refinement alone": NARROW | REFINING | {"last_width": 0},
     "tallies": NARROW | {"tallies_from": 1},
+    "fill": NARROW | {"fill_from": 1, "fill_bits": 2},
+    "four lists": NARROW | {"few_from": 1},
+    "descent": NARROW | {"descent": True, "unlimited_core": 1},
+    "step-off": NARROW | {"step_off": True},
     "all at once": UNSWEPT
     | REFINING
     | {"core_reach": 1, "first_width": 2, "residues_from": 1, "tallies_from": 1, "strays_from": 1},
@@ -59,6 +67,12 @@ def some_plan(rng):
         "residues_from": rng.choice([1, 8, NEVER]),
         "refine_from": rng.choice([1, 4, 64, NEVER]),
         "tallies_from": rng.choice([1, 1, 16, NEVER]),
+        "fill_from": rng.choice([1, 16, NEVER]),
+        "fill_bits": rng.choice([1, 2, 4, 8]),
+        "few_from": rng.choice([1, 16, NEVER]),
+        "unlimited_core": rng.choice([1, 2, 96]),
+        "descent": rng.random() < 0.5,
+        "step_off": rng.random() < 0.7,
         "first_ramps": rng.choice([2, 3, 8, 64]),
     }
 

@@ -32,6 +32,12 @@ cdef Budgets USUAL = Budgets(
     residues_from=256,
     refine_from=4096,
     tallies_from=1024,
+    fill_from=4096,
+    few_from=1024,
+    fill_bits=8,
+    unlimited_core=96,
+    descent=True,
+    step_off=True,
     first_ramps=64,
     patience=INT64_MAX,
 )
@@ -78,7 +84,7 @@ cdef Result solve_watching(
         budgets = &USUAL
     root.budgets = budgets
     root.offset, root.unit, root.merged, root.swept = 0, 1, False, False
-    root.bound, root.elsewhere = INT64_MAX, -1
+    root.bound, root.elsewhere, root.unlimited_work = INT64_MAX, -1, 0
     root.auxiliary, root.patience = False, capped_add(context.work, budgets.patience)
     root.watched = watched if CHECKED else NULL
     root.watched_value = 0 if root.watched == NULL else dot(knapsack.values, watched, knapsack.n)

@@ -29,6 +29,12 @@ ctypedef struct Budgets:
     Index residues_from  # the width of the round that may bring in the table of residues
     Index refine_from  # the width of the round that brings in the refinement
     Index tallies_from  # and of the one that brings in the branching on tallies
+    Index fill_from  # and the attempts at an exact fill, which large weights bring in sooner
+    Index few_from  # and the four lists for a few dozen lots
+    int fill_bits  # the first attempt's lists have 2^this entries
+    Index unlimited_core  # items in the first core for unlimited copies
+    bint descent  # whether the depth-first search runs on those cores
+    bint step_off  # and the dynamic programme
     Index first_ramps  # in a layer of the refinement's first pass
     int64_t patience  # the work after which no new round begins; INT64_MAX for a proof
 
@@ -43,6 +49,9 @@ ctypedef struct Node:
     bint swept  # the sweep has had its turn, here or in a node that this one was made from
     bint merged  # its items stand for groups of equal ones
     bint auxiliary  # it has other values than the caller's problem, and serves only to bound that
+    # Above 0 where no limit on copies binds, here or in a node that this one was made from: the
+    # most work that the stages for unlimited copies have had.
+    int64_t unlimited_work
     Value offset
     Value unit
     Value bound  # on the solutions inside this node

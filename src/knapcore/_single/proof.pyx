@@ -19,6 +19,8 @@ from knapcore._single.bounds.slope cimport Slope, bound_from, find_slope, flatte
 from knapcore._single.core.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Verdict, expand
 from knapcore._single.core.strays cimport expand_strays
 from knapcore._single.core.sweep cimport MOST_TO_SWEEP, may_sweep, sweep
+from knapcore._single.fill.attempts cimport many_lose_nothing, try_to_fill
+from knapcore._single.fill.meeting cimport solve_few
 from knapcore._single.node cimport (
     accept,
     close,
@@ -38,6 +40,8 @@ from knapcore._single.refine.refinement cimport (
     refine,
 )
 from knapcore._single.tallies.tree cimport Tree, close_tree, grow_tree, open_tree
+from knapcore._single.unlimited.cores cimport solve_unlimited
+from knapcore._single.unlimited.stock cimport is_unlimited
 from knapcore._single.watch cimport watch_merger, watch_part
 from knapcore._single.weight_pattern cimport weight_pattern_of
 
@@ -60,6 +64,11 @@ cdef enum:
     SHARE_IN_TIERS = 48
     SHARE_ONCE_HELPED = 6
     TREE_SHARE = 2  # the same for the branching on tallies
+    FILL_SHARE = 2  # for the attempts at an exact fill
+    FEW_SHARE = 16  # and for the four lists, which are sure to end the search
+    # With a heavier break item the fill comes early. Unlimited copies leave few to remove.
+    HEAVY_BITS = 24
+    HEAVY_BITS_IF_UNLIMITED = 12
 
 # The proof starts over once at most this share of the lots stays free. A side of the second row
 # asks for more in its first round, where a better incumbent is likely to come.
@@ -76,12 +85,14 @@ ctypedef struct Proof:
     Refinement refinement
     Tree tree
     int64_t tree_left_at  # the context's work when the tree last had its turn
+    Index fill_passes[3]  # so far, under the pricing of each side and under the plain one
     Index width
     int round
     # The stages that run only once.
     bint tried_folding
     bint tried_residues
     bint tried_cuts
+    bint tried_few
     bint expanding  # the expanding core has neither run out of memory nor of rounds
     bint flattening  # the bound from a common slope may still fall
 
@@ -93,6 +104,8 @@ cdef void prove(Node* node, const Relaxation* known, Index width) noexcept nogil
     proof.node, proof.width, proof.round = node, width, 0
     proof.expanding, proof.flattening, proof.sides.n = True, node.budgets.slope, 0
     proof.tried_folding = proof.tried_cuts = proof.tried_residues = False
+    proof.tried_few = False
+    proof.fill_passes[0] = proof.fill_passes[1] = proof.fill_passes[2] = 0
     open_tree(node, &proof.tree)
     proof.tree_left_at = node.context.work
     if begin(&proof, known):
@@ -129,6 +142,10 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
     open_refinement(node, &proof.relaxation, &proof.refinement)
     if not price_by_ratio(node, &proof.relaxation, &proof.by_ratio):
         return False
+    if fills_early(proof) and many_lose_nothing(node, &proof.by_ratio) and not fill(proof, 0):
+        return False
+    if not try_unlimited(proof, 0):
+        return False
     return node.knapsack.n <= MANY_ITEMS and not swaps_fall_short(node) or add_cuts(proof)
 
 
@@ -144,7 +161,45 @@ cdef bint run_round(Proof* proof) noexcept nogil:
     ):
         return False
     work = proof.node.context.work - began
-    return branch_on_tallies(proof, work) and refine_for(proof, work)
+    return (
+        try_unlimited(proof, work)
+        and fill(proof, capped_product(work, FILL_SHARE))
+        and try_few(proof, capped_product(work, FEW_SHARE))
+        and branch_on_tallies(proof, work)
+        and refine_for(proof, work)
+    )
+
+
+cdef bint try_unlimited(Proof* proof, int64_t round_work) noexcept nogil:
+    if not proof.node.auxiliary:
+        solve_unlimited(proof.node, &proof.relaxation.break_item, round_work)
+    return not finished(proof.node)
+
+
+cdef inline bint fills_early(const Proof* proof) noexcept nogil:
+    """Whether the expanding core is unlikely to fill the capacity in its first rounds."""
+    cdef const Item* break_item = &proof.relaxation.break_item
+    cdef bint unlimited = is_unlimited(break_item, proof.node.knapsack.capacity)
+    return break_item.weight >> (HEAVY_BITS_IF_UNLIMITED if unlimited else HEAVY_BITS) != 0
+
+
+cdef bint fill(Proof* proof, int64_t work) noexcept nogil:
+    cdef Node* node = proof.node
+    cdef Index first_width = node.budgets.fill_from
+    cdef int side
+    if fills_early(proof):
+        first_width //= GROWTH * GROWTH
+    if proof.width >= first_width and not node.auxiliary:
+        for side in range(proof.sides.n):
+            try_to_fill(node, &proof.sides.pricings[side], work, &proof.fill_passes[side])
+        try_to_fill(node, &proof.by_ratio, work, &proof.fill_passes[2])
+    return not finished(node)
+
+
+cdef bint try_few(Proof* proof, int64_t work) noexcept nogil:
+    if not proof.tried_few and proof.width >= proof.node.budgets.few_from:
+        proof.tried_few = solve_few(proof.node, work)
+    return not finished(proof.node)
 
 
 cdef bint expand_by_ratio(Proof* proof) noexcept nogil:
@@ -326,7 +381,10 @@ cdef bint use_what_is_left(Proof* proof) noexcept nogil:
     """Without the expanding core, runs the other stages to their end, and only then gives up."""
     cdef Node* node = proof.node
     cdef Value incumbent = node.incumbent.value
-    refine(&proof.refinement, INT64_MAX)
+    if not proof.tried_few and node.budgets.few_from <= <Index>1 << WIDTH_BITS:
+        proof.tried_few = solve_few(node, INT64_MAX)
+    if not finished(node):
+        refine(&proof.refinement, INT64_MAX)
     if not finished(node) and not proof.tried_residues:
         if node.budgets.residues_from <= <Index>1 << WIDTH_BITS:
             run_residues(proof, INT64_MAX)

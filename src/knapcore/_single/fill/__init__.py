@@ -1,0 +1,1 @@
+"""Searches for problems on which no bound prunes, and the capacity has to be met exactly."""

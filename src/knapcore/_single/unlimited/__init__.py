@@ -1,0 +1,1 @@
+"""Stages for nodes in which no limit on the copies binds."""
