@@ -10,15 +10,18 @@ from knapcore._kernel.ruled_problem import RuledProblem
 from knapcore._kernel.search import Search
 
 NEVER = 2**61
-BY_LOSS = {"most_terms": -1}
+BY_LOSS = {"most_terms": -1, "most_few": -1}
 LISTS_ALONE = BY_LOSS | {"plain_share": 0, "split_after": NEVER, "ties_after": NEVER}
 PLAIN_FIRST = BY_LOSS | {"split_after": -NEVER, "first_turn": -NEVER, "plain_share": 10**4}
+FEW_FIRST = LISTS_ALONE | {"most_few": 16, "first_turn": -NEVER}
 PLANS = {
     "usual": {},
     "lists alone": LISTS_ALONE,
     "tiny rounds": LISTS_ALONE | {"first_core": 1, "narrow_from": 0},
     "early split": LISTS_ALONE | {"first_core": 2, "narrow_from": 0, "split_after": -NEVER},
     "early ties": LISTS_ALONE | {"first_core": 1, "ties_after": 0, "least_ties": 2},
+    "few first": FEW_FIRST | {"first_core": 2},
+    "few first, split": FEW_FIRST | {"most_few": 3, "split_after": -NEVER, "first_core": 99},
     "plain first": PLAIN_FIRST | {"first_core": 1, "first_fill": 1},
     "plain first, no split": PLAIN_FIRST | {"first_core": 1, "split_after": NEVER},
     "tiny samples": {"first_sample": 1, "most_sums": 3},

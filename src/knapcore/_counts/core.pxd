@@ -20,6 +20,15 @@ ctypedef struct Core:
     bint cut_short  # some member may change by less than the allowed loss permits
 
 
+# What is left to decide when every member has its least count.
+ctypedef struct Rest:
+    Span weight  # the limits on what is added
+    Span count
+    Span weights  # of the members
+    Count removed  # how many copies fewer that is than in the base
+
+
+cdef Rest rest_of(const Priced* priced, const Core* core) noexcept nogil
 cdef bint gather_core(
     const Task* task, const Priced* priced, Index size, Loss allowed, Count most_change, Core* core
 ) noexcept nogil

@@ -124,3 +124,21 @@ cdef void cut_changes(Core* core, Count most) noexcept nogil:
         if member.loss == 0 and largest_size(member.change) > most:
             member.change = Span(max(member.change.least, -most), min(member.change.most, most))
             core.cut_short = True
+
+
+cdef Rest rest_of(const Priced* priced, const Core* core) noexcept nogil:
+    cdef Loss loss = 0 if core.allowed == BEYOND else priced.count.loss
+    cdef Span change, count = affordable_change(priced.count.change, loss, core.allowed)
+    cdef Rest rest = Rest(core.weight, count, Span(BEYOND, -BEYOND), 0)
+    cdef Count copies = 0
+    cdef Weight weight, room = 0
+    cdef Index i
+    for i in range(core.n):
+        weight, change = priced.relaxed.row.weights[core.members[i].item], core.members[i].change
+        room -= change.least * weight
+        rest.removed -= change.least
+        copies += change.most - change.least
+        rest.weights = Span(min(rest.weights.least, weight), max(rest.weights.most, weight))
+    rest.weight = Span(core.weight.least + room, core.weight.most + room)
+    rest.count = Span(max(count.least + rest.removed, 0), min(count.most + rest.removed, copies))
+    return rest

@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 
 from knapcore._counts.pricing cimport Priced
 from knapcore._counts.recasting cimport Recasting, first_recasting, search_recast
-from knapcore._counts.rounds cimport Rounds, open_rounds, run_rounds
+from knapcore._counts.rounds cimport AMONG_FEW, BY_LISTS, Rounds, open_rounds, run_rounds
 from knapcore._counts.sums cimport search_sums
 from knapcore._counts.survey cimport survey_task
 from knapcore._counts.task cimport (
@@ -25,7 +25,14 @@ from knapcore._kernel.result cimport DECLINED, failed, result_of
 from knapcore._kernel.types cimport Value
 
 
+cdef enum:  # The stages that take turns on a part, in their order.
+    LISTS = 0
+    FEW = 1
+    PLAIN = 2
+    STAGES = 3
+
 cdef enum:
+    FEW_SHARE = 3  # of work, for each unit of the lists'
     WORK_PER_ITEM = 6  # that the passes before the first few rounds take
     TURN_GROWTH = 3  # so that the plain knapsacks, which start afresh each turn, repeat little
 
@@ -42,6 +49,7 @@ cdef CountBudgets USUAL = CountBudgets(
     partner_after=1 << 16,
     first_fill=32,
     most_states=1 << 22,
+    most_few=16,
     most_terms=8,
     first_sample=256,
     most_sums=1 << 23,
@@ -52,8 +60,7 @@ cdef CountBudgets USUAL = CountBudgets(
 ctypedef struct Part:
     Rounds rounds
     Recasting recasting
-    Progress by_lists
-    Progress by_recasting
+    Progress progress[STAGES]
 
 
 # Every solution of interest is in one of them.
@@ -119,7 +126,9 @@ cdef Progress search_by_loss(Task* task, RuledSolver partner) noexcept nogil:
     if progress != UNSETTLED:
         return progress
     if whole.priced.relaxed.split >= 0 and task.budgets.split_after < BEYOND:
-        progress = run_rounds(task, whole, task.budgets.split_after + WORK_PER_ITEM * task.size)
+        progress = run_rounds(
+            task, whole, BY_LISTS, task.budgets.split_after + WORK_PER_ITEM * task.size
+        )
         if progress == SETTLED or task.context.halt != RUNNING:
             return progress
         split_by_count(task, &parts)
@@ -128,8 +137,10 @@ cdef Progress search_by_loss(Task* task, RuledSolver partner) noexcept nogil:
 
 cdef Progress open_part(const Task* task, Span count, Part* part) noexcept nogil:
     cdef Progress progress = open_rounds(task, count, &part.rounds)
-    part.by_lists = part.by_recasting = UNSETTLED
     if progress == UNSETTLED:
+        part.progress[LISTS] = part.progress[FEW] = part.progress[PLAIN] = UNSETTLED
+        if part.rounds.priced.relaxed.taken > task.budgets.most_few:
+            part.progress[FEW] = ABANDONED
         part.recasting = first_recasting(task, &part.rounds.priced)
     return progress
 
@@ -187,21 +198,28 @@ cdef Progress take_turns(Task* task, Parts* parts, RuledSolver partner) noexcept
 
 
 cdef Progress search_part(const Task* task, Part* part, int64_t turn) noexcept nogil:
-    """Gives the lists a turn, and then the plain knapsacks."""
+    """Gives a turn to each stage that has not given up."""
+    cdef Progress progress = ABANDONED
+    cdef int stage
+    for stage in range(STAGES):
+        if part.progress[stage] == UNSETTLED and task.context.halt == RUNNING:
+            part.progress[stage] = run_stage(task, part, stage, turn)
+        if part.progress[stage] == SETTLED:
+            return SETTLED
+        if part.progress[stage] == UNSETTLED:
+            progress = UNSETTLED
+    return progress if task.context.halt == RUNNING else ABANDONED
+
+
+cdef Progress run_stage(const Task* task, Part* part, int stage, int64_t turn) noexcept nogil:
     cdef Rounds* rounds = &part.rounds
-    if part.by_lists == UNSETTLED:
-        part.by_lists = run_rounds(task, rounds, turn)
-    if part.by_lists == SETTLED:
-        return SETTLED
-    if part.by_recasting == UNSETTLED and task.context.halt == RUNNING:
-        part.by_recasting = search_recast(
-            task, &rounds.priced, &rounds.order, &part.recasting, task.budgets.plain_share * turn
-        )
-    if part.by_recasting == SETTLED:
-        return SETTLED
-    if task.context.halt == RUNNING and UNSETTLED in (part.by_lists, part.by_recasting):
-        return UNSETTLED
-    return ABANDONED
+    if stage == LISTS:
+        return run_rounds(task, rounds, BY_LISTS, turn)
+    if stage == FEW:
+        return run_rounds(task, rounds, AMONG_FEW, FEW_SHARE * turn)
+    return search_recast(
+        task, &rounds.priced, &rounds.order, &part.recasting, task.budgets.plain_share * turn
+    )
 
 
 cdef bint settles(const Task* task, RuledSolver partner, int64_t most_work) noexcept nogil:

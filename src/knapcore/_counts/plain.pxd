@@ -16,13 +16,14 @@ ctypedef struct Recast:
     double gap
 
 
-# What became of a plain knapsack. The last three describe its optimum.
+# What became of a plain knapsack. The last four describe its optimum.
 cdef enum Ending:
     TOO_LARGE  # its numbers, or its need of memory
     UNFINISHED
     MISSES_COUNT
     MISSES_DEMAND
-    MEETS_BOTH
+    MISSES_GROUPS
+    MEETS_ALL
 
 
 cdef Ending solve_plain(

@@ -7,13 +7,13 @@ Add P times its weight to every value, and let the room between demand and capac
 item, of weight 1 and value P. A solution can then fill the capacity C, and gains P * C.
 
 So for any A, B and P >= 0 the plain optimum, less those gains, is a bound. Once they are large
-enough, it obeys the count and the demand, and is the answer.
+enough, it obeys the count and the demand, and is the answer unless it breaks a limit on a group.
 """
 
 from libc.math cimport fabs
 
-from knapcore._counts.core cimport Member, affordable_change
-from knapcore._counts.pricing cimport Loss
+from knapcore._counts.core cimport Member, Rest, rest_of
+from knapcore._counts.pricing cimport Leeway
 from knapcore._counts.relaxation cimport Relaxed
 from knapcore._counts.task cimport BEYOND, Span, begin_turn, end_turn, holds, least_of_interest
 from knapcore._kernel.context cimport (
@@ -47,16 +47,10 @@ from knapcore._kernel.types cimport (
 from knapcore._single.driver cimport solve_single
 
 
-# What is left to decide when every member has its least count.
-ctypedef struct Rest:
-    Span weight  # the limits on what is added
-    Span count
-    Span weights  # of the members
-
-
 ctypedef struct Plain:
     const Task* task
     const Relaxed* relaxed
+    const Leeway* groups
     const Core* core
     Weight extra_weight
     Value extra_value
@@ -73,39 +67,20 @@ ctypedef struct Plain:
     Wide offset  # a solution's value is at most its plain value plus this
 
 
-cdef Rest rest_of(const Priced* priced, const Core* core) noexcept nogil:
-    cdef Loss loss = 0 if core.allowed == BEYOND else priced.count.loss
-    cdef Span change, count = affordable_change(priced.count.change, loss, core.allowed)
-    cdef Rest rest = Rest(core.weight, count, Span(BEYOND, -BEYOND))
-    cdef Count copies = 0, removed = 0
-    cdef Weight weight, room = 0
-    cdef Index i
-    for i in range(core.n):
-        weight, change = priced.relaxed.row.weights[core.members[i].item], core.members[i].change
-        room -= change.least * weight
-        removed -= change.least
-        copies += change.most - change.least
-        rest.weights = Span(min(rest.weights.least, weight), max(rest.weights.most, weight))
-    rest.weight = Span(core.weight.least + room, core.weight.most + room)
-    rest.count = Span(max(count.least + removed, 0), min(count.most + removed, copies))
-    if rest.count.least < rest.count.most or core.n == 0:  # There are blanks.
-        rest.weights = Span(min(rest.weights.least, 0), max(rest.weights.most, 0))
-    return rest
-
-
 cdef Weight separating_weight(const Priced* priced, const Core* core, bint below) noexcept nogil:
     """An extra weight above 0 under which no more copies fit than the count allows.
 
     With `below`, no fewer can meet the demand either.
     """
     cdef Rest rest = rest_of(priced, core)
-    cdef Wide over = wide_subtract(
-        widen(rest.weight.most + 1), wide_product(rest.count.most + 1, rest.weights.least)
-    )
-    cdef Wide under = wide_subtract(
-        wide_product(rest.count.most - 1, rest.weights.most), widen(rest.weight.least - 1)
-    )
-    return max(wide_clamp(over), wide_clamp(under) if below else 0, 1 - rest.weights.least, 1)
+    cdef Count count = rest.count.most
+    cdef Span weights = rest.weights
+    cdef Wide over, under
+    if rest.count.least < count or core.n == 0:  # There are blanks.
+        weights = Span(min(weights.least, 0), max(weights.most, 0))
+    over = wide_subtract(widen(rest.weight.most + 1), wide_product(count + 1, weights.least))
+    under = wide_subtract(wide_product(count - 1, weights.most), widen(rest.weight.least - 1))
+    return max(wide_clamp(over), wide_clamp(under) if below else 0, 1 - weights.least, 1)
 
 
 cdef Ending solve_plain(
@@ -121,10 +96,11 @@ cdef Ending solve_plain(
     cdef Rest rest = rest_of(priced, core)
     cdef Ending ending = TOO_LARGE
     cdef Plain plain
-    plain.task, plain.relaxed, plain.core = task, &priced.relaxed, core
+    plain.task, plain.core = task, core
+    plain.relaxed, plain.groups = &priced.relaxed, priced.groups
     if adopt_recast(&plain, recast) and take_buffers(&plain) and make_plain(&plain, &rest):
         if plain.knapsack.capacity < 0:
-            ending, bound[0] = MEETS_BOTH, -BEYOND
+            ending, bound[0] = MEETS_ALL, -BEYOND
         else:
             ending = search_plain(&plain, &rest, recast.gap, most_work, bound)
     release(&task.context.memory, start)
@@ -286,7 +262,7 @@ cdef Ending offer_counts(Plain* plain) noexcept nogil:
     cdef Count count = relaxed.taken
     cdef Weight weight = 0
     cdef Index i, place
-    cdef bint fits
+    cdef bint fits, keeps
     for i in range(plain.listed):
         place = plain.members[i]
         plain.changes[place] += (
@@ -296,12 +272,27 @@ cdef Ending offer_counts(Plain* plain) noexcept nogil:
         value += plain.changes[i] * task.problem.values[members[i].item]
         weight += plain.changes[i] * relaxed.row.weights[members[i].item]
         count += plain.changes[i]
-    fits = holds(plain.core.weight, weight)
-    if fits and holds(task.count, count) and value > task.incumbent.to_beat:
+    fits, keeps = holds(plain.core.weight, weight), keeps_groups(plain)
+    if fits and keeps and holds(task.count, count) and value > task.incumbent.to_beat:
         if copy_counts(task.context, task.counts, relaxed.base, task.problem.n):
             for i in range(plain.core.n):
                 task.counts[members[i].item] += plain.changes[i]
             record(task.context, task.incumbent, value)
     if not holds(relaxed.count, count):
         return MISSES_COUNT
-    return MEETS_BOTH if fits else MISSES_DEMAND
+    if not fits:
+        return MISSES_DEMAND
+    return MEETS_ALL if keeps else MISSES_GROUPS
+
+
+cdef bint keeps_groups(const Plain* plain) noexcept nogil:
+    cdef const Member* members = plain.core.members
+    cdef Count change = 0
+    cdef Index i, n = plain.core.n
+    for i in range(n):
+        change += plain.changes[i]
+        if i + 1 == n or members[i + 1].group != members[i].group:
+            if not holds(plain.groups[members[i].group].change, change):
+                return False
+            change = 0
+    return True

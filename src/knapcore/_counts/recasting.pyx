@@ -9,7 +9,7 @@ from libc.math cimport fabs
 from knapcore._counts.core cimport Core, gather_core
 from knapcore._counts.moves cimport drop_unaffordable, extend_order
 from knapcore._counts.plain cimport (
-    MEETS_BOTH,
+    MEETS_ALL,
     MISSES_COUNT,
     MISSES_DEMAND,
     TOO_LARGE,
@@ -56,7 +56,7 @@ cdef Progress search_recast(
     """Takes one turn. ABANDONED says that further turns would be of no use."""
     cdef int64_t deadline = task.context.work + most_work
     cdef Ending ending
-    if task.group_count > 1 or most_work == 0:
+    if most_work == 0:
         return ABANDONED
     if priced.relaxed.row.demand > -BEYOND:
         if task.incumbent.value == NO_VALUE or recasting.filled < BEYOND:
@@ -81,7 +81,7 @@ cdef bint raise_prices(Recasting* recasting, Ending ending) noexcept nogil:
         recasting.boost *= PRICE_GROWTH
     elif ending == MISSES_COUNT:
         recasting.holds_count = True
-    elif ending == MEETS_BOTH and recasting.gap:  # It took the gap a little wider than the task.
+    elif ending == MEETS_ALL and recasting.gap:  # It took the gap a little wider than the task.
         recasting.gap = 0
     else:
         return ending == UNFINISHED
@@ -144,7 +144,7 @@ cdef void find_any_solution(
         if not extend_order(task, priced, order, size, affordable_loss(task, priced)):
             return
         bound = BEYOND
-        if fill_core(task, priced, size, recasting, most_work, &bound) == MEETS_BOTH:
+        if fill_core(task, priced, size, recasting, most_work, &bound) == MEETS_ALL:
             recasting.filled = size
         if size >= priced.move_count:
             priced.bound = min(priced.bound, bound)

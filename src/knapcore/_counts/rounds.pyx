@@ -5,6 +5,7 @@ Each is meant to cost a few times the one before, so that the last is most of th
 """
 
 from knapcore._counts.core cimport Core, gather_core
+from knapcore._counts.few cimport search_few
 from knapcore._counts.filling cimport fill_with_ties
 from knapcore._counts.lists cimport search_core
 from knapcore._counts.moves cimport extend_order, open_order
@@ -45,14 +46,17 @@ ctypedef struct Plan:
 
 cdef Progress open_rounds(const Task* task, Span count, Rounds* rounds) noexcept nogil:
     rounds.begun = rounds.has_residues = False
-    rounds.size = rounds.allowed = rounds.work = rounds.effort = rounds.fill_work = 0
-    rounds.stride = task.budgets.first_core
+    rounds.fill_work = 0
+    rounds.paces[0] = rounds.paces[1] = Pace(0, 0, 0, 0, task.budgets.first_core)
     return price_counts(task, count, &rounds.priced)
 
 
-cdef Progress run_rounds(const Task* task, Rounds* rounds, int64_t most_work) noexcept nogil:
+cdef Progress run_rounds(
+    const Task* task, Rounds* rounds, Way way, int64_t most_work
+) noexcept nogil:
     """Goes on until the part is settled, or the next round would not end within `most_work`."""
     cdef Priced* priced = &rounds.priced
+    cdef const Pace* pace = &rounds.paces[<int>way]
     cdef int64_t deadline = task.context.work + most_work
     report_bound(task, priced.bound)
     if not rounds.begun:
@@ -62,11 +66,11 @@ cdef Progress run_rounds(const Task* task, Rounds* rounds, int64_t most_work) no
         if is_open(task, priced.bound) and not open_order(task, priced, &rounds.order):
             return ABANDONED
     while is_open(task, priced.bound):
-        if task.context.work + SLOW_GROWTH * rounds.work >= deadline:
+        if task.context.work + SLOW_GROWTH * pace.work >= deadline:
             return UNSETTLED
-        if not run_round(task, rounds, deadline):
+        if not run_round(task, rounds, way, deadline):
             return ABANDONED
-        if rounds.work > task.budgets.ties_after and is_open(task, priced.bound):
+        if way == BY_LISTS and pace.work > task.budgets.ties_after and is_open(task, priced.bound):
             use_ties(task, rounds, most_work)
         report_bound(task, priced.bound)
     return SETTLED
@@ -77,7 +81,7 @@ cdef void use_ties(const Task* task, Rounds* rounds, int64_t turn) noexcept nogi
     cdef Priced* priced = &rounds.priced
     cdef Index ties = rounds.order.ties
     cdef const Count* start
-    cdef int64_t most_work = SMALL_WORK + RESIDUES_SHARE * rounds.work
+    cdef int64_t most_work = SMALL_WORK + RESIDUES_SHARE * rounds.paces[<int>BY_LISTS].work
     if not rounds.has_residues:
         rounds.has_residues = bound_by_residues(task, priced, ties, most_work)
     if turn > rounds.fill_work and ties >= task.budgets.least_ties and is_open(task, priced.bound):
@@ -94,11 +98,12 @@ cdef void offer_base(const Task* task, const Priced* priced) noexcept nogil:
         record(task.context, task.incumbent, priced.relaxed.value)
 
 
-cdef bint run_round(const Task* task, Rounds* rounds, int64_t deadline) noexcept nogil:
+cdef bint run_round(const Task* task, Rounds* rounds, Way way, int64_t deadline) noexcept nogil:
     """Runs one round, or gives it up and shortens the stride. False if the search cannot go on."""
     cdef Priced* priced = &rounds.priced
+    cdef Pace* pace = &rounds.paces[<int>way]
     cdef Loss affordable = affordable_loss(task, priced)
-    cdef Index wanted = rounds.size + 2 * rounds.stride + 1
+    cdef Index wanted = pace.size + 2 * pace.stride + 1
     cdef int64_t began, most_work = BEYOND
     cdef Mark start = mark(&task.context.memory)
     cdef bint finished
@@ -106,44 +111,47 @@ cdef bint run_round(const Task* task, Rounds* rounds, int64_t deadline) noexcept
     cdef Core core
     if not extend_order(task, priced, &rounds.order, wanted, affordable):
         return False
-    plan = plan_round(task, rounds, affordable)
-    if rounds.stride > 1:
-        most_work = SMALL_WORK + RUNAWAY_GROWTH * rounds.work
+    plan = plan_round(task, rounds, pace, affordable)
+    if pace.stride > 1:
+        most_work = SMALL_WORK + RUNAWAY_GROWTH * pace.work
     began = task.context.work
-    finished = (
-        gather_core(task, priced, plan.size, plan.allowed, plan.most_change, &core)
-        and search_core(task, priced, &core, min(most_work, deadline - began))
-    )
+    finished = gather_core(task, priced, plan.size, plan.allowed, plan.most_change, &core)
+    if finished and way == BY_LISTS:
+        finished = search_core(task, priced, &core, min(most_work, deadline - began))
+    elif finished:
+        finished = search_few(task, priced, &core, min(most_work, deadline - began))
     release(&task.context.memory, start)
     if not finished:
         if task.context.halt != RUNNING:
             return False
         if task.context.work > deadline and deadline - began < most_work:
             return True
-        if rounds.stride == 1:
+        if pace.stride == 1:
             return False
-        rounds.stride = max(rounds.stride // 4, 1)
+        pace.stride = max(pace.stride // 4, 1)
         return True
     if not core.cut_short and plan.covered >= affordable:
         priced.bound = -BEYOND
     elif not core.cut_short and plan.covered >= 0:
         priced.bound = min(priced.bound, bound_beyond(task, priced, plan.covered))
-    advance(rounds, &plan, task.context.work - began + 1)
+    advance(pace, &plan, task.context.work - began + 1)
     return not spend(task.context, plan.size + 1) or not is_open(task, priced.bound)
 
 
-cdef Plan plan_round(const Task* task, const Rounds* rounds, Loss affordable) noexcept nogil:
+cdef Plan plan_round(
+    const Task* task, const Rounds* rounds, const Pace* pace, Loss affordable
+) noexcept nogil:
     cdef const Keyed* moves = rounds.priced.moves
-    cdef Index n = rounds.priced.move_count, size = rounds.size + rounds.stride
-    cdef Index bits = (rounds.effort + rounds.stride) // max(rounds.order.ties, 1)
-    cdef Index further = size + rounds.stride // 2
+    cdef Index n = rounds.priced.move_count, size = pace.size + pace.stride
+    cdef Index bits = (pace.effort + pace.stride) // max(rounds.order.ties, 1)
+    cdef Index further = size + pace.stride // 2
     cdef Plan plan
     # A core a little larger is worth its cost if it ends the search.
     if further >= n or moves[further].key > affordable:
         size = min(further, n)
     plan.allowed = affordable if size == n else min(moves[size].key, affordable)
-    if not task.single or (size == n and rounds.effort):
-        plan.allowed = min(plan.allowed, paced_loss(task, rounds))
+    if not task.single or (size == n and pace.effort):
+        plan.allowed = min(plan.allowed, paced_loss(task, rounds, pace))
     while size and moves[size - 1].key > plan.allowed:
         size -= 1
     plan.size = size
@@ -152,10 +160,10 @@ cdef Plan plan_round(const Task* task, const Rounds* rounds, Loss affordable) no
     return plan
 
 
-cdef Loss paced_loss(const Task* task, const Rounds* rounds) noexcept nogil:
+cdef Loss paced_loss(const Task* task, const Rounds* rounds, const Pace* pace) noexcept nogil:
     """The next allowed loss, where more of it brings more copies or combinations, not items."""
     cdef const Priced* priced = &rounds.priced
-    cdef double loss = rounds.allowed
+    cdef double loss = pace.allowed
     if rounds.order.ties < rounds.order.ordered:
         loss = max(loss, priced.moves[rounds.order.ties].key)
     if task.single and priced.move_count:
@@ -163,18 +171,18 @@ cdef Loss paced_loss(const Task* task, const Rounds* rounds) noexcept nogil:
     # One unit of value is the least step that can matter.
     if priced.shift == 0:
         loss = max(loss, priced.relaxed.run)
-    loss = loss * (1 + <double>rounds.stride / STRIDE_TO_DOUBLE_THE_LOSS) + 1
+    loss = loss * (1 + <double>pace.stride / STRIDE_TO_DOUBLE_THE_LOSS) + 1
     return <Loss>min(loss, <double>BEYOND)
 
 
-cdef void advance(Rounds* rounds, const Plan* plan, int64_t work) noexcept nogil:
+cdef void advance(Pace* pace, const Plan* plan, int64_t work) noexcept nogil:
     """Notes a finished round, and fits the stride to how fast the work grows."""
-    cdef Index stride = rounds.stride
-    if rounds.effort == 0:
-        rounds.stride = min(stride, USUAL_STRIDE)
-    elif work < SLOW_GROWTH * rounds.work:
-        rounds.stride = min(2 * stride, <Index>1 << 32)
-    elif work > FAST_GROWTH * rounds.work:
-        rounds.stride = (stride + 1) // 2
-    rounds.size, rounds.allowed, rounds.work = plan.size, plan.allowed, work
-    rounds.effort += stride
+    cdef Index stride = pace.stride
+    if pace.effort == 0:
+        pace.stride = min(stride, USUAL_STRIDE)
+    elif work < SLOW_GROWTH * pace.work:
+        pace.stride = min(2 * stride, <Index>1 << 32)
+    elif work > FAST_GROWTH * pace.work:
+        pace.stride = (stride + 1) // 2
+    pace.size, pace.allowed, pace.work = plan.size, plan.allowed, work
+    pace.effort += stride

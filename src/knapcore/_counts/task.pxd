@@ -33,9 +33,10 @@ ctypedef struct CountBudgets:
     int64_t partner_after  # the length of turn from which the partner takes turns too
     Index first_fill  # items in the first core that they search for any solution at all
     Index most_states  # in one list; beyond it the solver declines
+    Count most_few  # the largest count that the search among few copies takes on
     Count most_terms  # the largest count that the search for sums takes on
     int64_t first_sample  # partial sums in that search's first pass
-    Index most_sums  # in its table
+    Index most_sums  # in its table, and in that of the search among few copies
 
 
 # The whole numbers from `least` to `most`.

@@ -182,22 +182,6 @@ cdef bint visit(Meeting* meeting, Index first, Index end, Count count, Weight su
     return True
 
 
-cdef inline Index first_from(
-    const Weight* weights, Index first, Index end, Weight least
-) noexcept nogil:
-    """The first place from `first` with at least this weight, or `end`."""
-    cdef Index half, n = end - first
-    if n == 0 or weights[first] >= least:
-        return first
-    if weights[end - 1] < least:
-        return end
-    while n > 1:
-        half = n >> 1
-        first += half & -<Index>(weights[first + half] < least)
-        n -= half
-    return first + 1
-
-
 cdef bint act(
     Meeting* meeting, const Weight* weights, Index first, Index end, Weight sum
 ) noexcept nogil:
@@ -217,10 +201,6 @@ cdef bint act(
     if spend(meeting.context, WORK_PER_VISIT + end - first):
         return False
     return meeting.context.work < meeting.query.deadline
-
-
-cdef inline uint64_t scatter(int64_t number, int bits) noexcept nogil:
-    return (<uint64_t>number * 0x9E3779B97F4A7C15ULL) >> (64 - bits)
 
 
 cdef inline uint64_t filter_place(const Meeting* meeting, Weight top) noexcept nogil:
