@@ -1,5 +1,6 @@
 """The solver for one row with limits on counts: its answers, each stage, and its limits."""
 
+import itertools
 import random
 import time
 
@@ -101,6 +102,23 @@ def test_the_sums_find_the_only_match(count):
     payment = sum(amounts[:count])
     case = single_items(amounts, amounts, demand=payment, capacity=payment, max_count=count + 1)
     assert_needs_stage(case, payment, LISTS_ALONE | NO_LISTS, most_terms=8)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 5])
+def test_the_search_among_few_finds_the_best_of_several_matches(count):
+    amounts, ages = draw_weights(28, 10**4), draw_weights(28, 365, 1)
+    payment = sum(amounts[:count])
+    groups = [i % 7 for i in range(28)], [0] * 7, [1] * 7
+    limits = {"demand": payment - 200, "capacity": payment, "max_count": count, "groups": groups}
+    best = max(
+        sum(ages[i] for i in chosen)
+        for size in range(count + 1)
+        for chosen in itertools.combinations(range(28), size)
+        if payment - 200 <= sum(amounts[i] for i in chosen) <= payment
+        and len({i % 7 for i in chosen}) == size
+    )
+    case = single_items(ages, amounts, **limits)
+    assert_needs_stage(case, best, LISTS_ALONE | NO_LISTS, most_few=16)
 
 
 def test_the_sums_prove_that_nothing_matches():

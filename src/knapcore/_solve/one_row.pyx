@@ -4,11 +4,11 @@ They seem so if the break solution of that side alone obeys them. The plain opti
 any case, and it is the answer if it obeys them too.
 """
 
+from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from knapcore._kernel.context cimport (
-    MEMORY_LIMIT, RAISED, RUNNING, copy_counts, need, record, spend
-)
+from knapcore._counts.task cimport BEYOND, begin_turn, end_turn
+from knapcore._kernel.context cimport RAISED, RUNNING, copy_counts, need, record, spend
 from knapcore._kernel.incumbent cimport NO_VALUE, new_incumbent
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.positive cimport check_form
@@ -22,6 +22,9 @@ from knapcore._single.driver cimport solve_single
 
 cdef enum:
     SAMPLED_ITEMS = 16  # enough to tell whether most items are in groups of "at most one"
+    # The work of a short try, which is enough for most plain problems.
+    SHORT_TRY = 1 << 17
+    TRY_PER_ITEM = 64
 
 
 # One side of one row in positive form. Items of negative weight are taken in full, and the plain
@@ -101,6 +104,7 @@ cdef bint try_side(Attempt* attempt, Count* counts) noexcept nogil:
     cdef Context* context = attempt.context
     cdef Incumbent* incumbent = attempt.incumbent
     cdef Relaxation relaxation
+    cdef int64_t most_work = BEYOND
     cdef Weight limit = attempt.row.capacity if attempt.side > 0 else attempt.row.demand
     if limit == (NO_CAPACITY if attempt.side > 0 else NO_DEMAND):
         return False
@@ -117,30 +121,33 @@ cdef bint try_side(Attempt* attempt, Count* counts) noexcept nogil:
     if not obeys_the_others(attempt):
         return False
     # Where the fractional optimum fills this side, it also meets the other side of the same row.
-    if not offer(attempt, relaxation.value, counts) and relaxation.break_item.position < 0:
-        return False
+    # The plain optimum may not, so then it gets only a short try.
+    if not offer(attempt, relaxation.value, counts):
+        if relaxation.break_item.position < 0:
+            return False
+        most_work = SHORT_TRY + TRY_PER_ITEM * attempt.plain.n
     if incumbent.bound > incumbent.to_beat:
-        solve_plain(attempt, counts)
+        solve_plain(attempt, counts, most_work)
     return True
 
 
-cdef void solve_plain(Attempt* attempt, Count* counts) noexcept nogil:
+cdef void solve_plain(Attempt* attempt, Count* counts, int64_t most_work) noexcept nogil:
     cdef Incumbent* incumbent = attempt.incumbent
     cdef Incumbent own = new_incumbent(incumbent.gap, incumbent.origin + attempt.base_value)
     cdef Context* context = attempt.context
     cdef Mark start = mark(&context.memory)
     if incumbent.to_beat != NO_VALUE and incumbent.to_beat >= attempt.base_value:
         own.to_beat = min(incumbent.to_beat, incumbent.bound) - attempt.base_value
+    cdef int64_t outer_limit = begin_turn(context, most_work)
     cdef Result result = solve_single(
         context, &own, &attempt.plain, NULL, attempt.plain_counts, NULL
     )
+    end_turn(context, outer_limit)  # The other solvers may need less work or memory.
     release(&context.memory, start)
     if result.failure == NO_FAILURE and context.halt != RAISED:
         if obeys_the_others(attempt):
             offer(attempt, result.value, counts)
         note_bound(attempt, result.bound)
-    if context.halt == MEMORY_LIMIT:  # The other solvers may need less.
-        context.halt = RUNNING
 
 
 cdef inline void note_bound(Attempt* attempt, Value plain_bound) noexcept nogil:
