@@ -74,6 +74,30 @@ def test_labels_are_integers_only_if_all_are_written_so():
         parse(table.format("qb").replace("7", "QB"), capacity=1, group="g")
 
 
+def test_a_merged_cell_gives_its_label_to_all_its_rows(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    rows = [["kind", "value", "weight"], *([kind, 1, 1] for kind in ["a", None, None, "b", None])]
+    for row in rows:
+        book.active.append(row)
+    for area in ("A2:A3", "A5:A6", "D2:D6"):
+        book.active.merge_cells(area)
+    book.save(path := tmp_path / "merged.xlsx")
+    assert read(path, capacity=9, group="kind").groups.tolist() == ["a", "a", None, "b", "b"]
+
+
+def test_labels_that_head_their_rows_get_a_warning():
+    with pytest.warns(InputWarning, match="each label in column 'g' stands once"):
+        parse("g,value,weight\na,1,1\n,1,1\nb,1,1\n,1,1\n", capacity=9, group="g")
+
+
+@pytest.mark.parametrize("cells", [("Yes", "no"), ("TRUE", "FALSE"), ("x", ""), ("1", "")])
+def test_required_items_may_be_ticked(cells):
+    table = "value,weight,must\n1,1,{1}\n1,1,{0}\n".format(*cells)
+    assert parse(table, capacity=9, min_copies="must").min_copies.tolist() == [0, 1]
+    with pytest.raises(ValueError, match="line 4, column 'must': 'maybe' is not a number"):
+        parse(table + "1,1,maybe\n", capacity=9, min_copies="must")
+
+
 def test_the_or_library_format_may_break_its_lines_anywhere():
     first = Problem([9, 5, 7], [[4, 1, 2], [30, 10, 5]], [5, 35])
     assert read_all(io.StringIO(ORLIB)) == [first, Problem([2.5], [4], 4)]

@@ -23,6 +23,9 @@ _STRICT = b"purl.oclc.org/ooxml/officeDocument/relationships/officeDocument"
 # openpyxl reports the first of these settings even where the file lacks it.
 _NEVER_COMPUTED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'](?:1|true)""")
 _OUT_OF_DATE = re.compile(rb"""(?:calcOnSave|calcCompleted)\s*=\s*["'](?:0|false)""")
+_MERGED = re.compile(
+    rb"""mergeCell\s+ref\s*=\s*["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})["']"""
+)
 _MANUAL = re.compile(rb"""calcMode\s*=\s*["']manual""")
 
 
@@ -85,6 +88,13 @@ def inspect_archive(data: bytes) -> Formulas:
                     manual |= bool(_MANUAL.search(chunk))
                     out_of_date |= bool(_OUT_OF_DATE.search(chunk))
         return Formulas(present, placeholders, manual and out_of_date)
+
+
+def merged_areas(data: bytes, part: str) -> set[str]:
+    """A sheet's merged cells, such as "A2:A5". openpyxl has them only if it holds every cell."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        chunks = _chunks(archive, archive.getinfo(part))
+        return {area.decode() for chunk in chunks for area in _MERGED.findall(chunk)}
 
 
 def _refuse_other_kinds(names: list[str]) -> None:

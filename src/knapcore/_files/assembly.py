@@ -106,6 +106,11 @@ def _group_rules(cells: Cells | None, rules: Mapping[str, Any], notes: list[str]
     labels = _labels(texts, cells.header, notes)
     if texts and not labels:
         notes.append(f"column {excerpt(cells.header)} is empty, so no item is in a group")
+    elif texts and texts[0] and len(labels) == len(texts) - texts.count("") < len(texts):
+        notes.append(
+            f"each label in column {excerpt(cells.header)} stands once, and an empty cell is in "
+            "no group: if a label also holds for the rows below it, fill it in there"
+        )
     for name, limit in limits.items():
         if isinstance(limit, Mapping):
             limits[name] = _by_label(name, limit, labels)

@@ -9,6 +9,11 @@ from numpy.typing import NDArray
 
 from knapcore._files.scan import texts
 
+_TRUTHS = {
+    **dict.fromkeys(("yes", "y", "true", "x", "✓", "✔"), b"1"),
+    **dict.fromkeys(("no", "n", "false", ""), b"0"),
+}
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -38,8 +43,14 @@ class Cells:
         filled[lengths == 2] = np.frombuffer(self.data, np.uint8)[starts[lengths == 2]] != ord('"')
         return filled
 
-    def with_zeros_for_blanks(self) -> Self:
-        spans = np.where(self.filled()[:, None], self.spans, [len(self.data), len(self.data) + 1])
+    def as_counts(self) -> Self:
+        """The cells with 0 for blanks, and with 1 and 0 for words such as yes and no."""
+        filled = self.filled()
+        if filled.any() and self.text(int(filled.argmax())).casefold() in _TRUTHS:
+            digits = [_TRUTHS.get(text.casefold(), text.encode()) for text in self.texts()]
+            data, spans = joined(digits)
+            return replace(self, data=data, spans=spans)
+        spans = np.where(filled[:, None], self.spans, [len(self.data), len(self.data) + 1])
         return replace(self, data=self.data + b"0", spans=spans.astype(np.int32))
 
     def texts(self) -> list[str]:

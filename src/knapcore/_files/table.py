@@ -47,7 +47,7 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
     _check_flaws(layout, columns)
     cells = {part: column for part, column in columns.items() if is_numeric(part)}
     if "min_copies" in cells:
-        cells["min_copies"] = cells["min_copies"].with_zeros_for_blanks()
+        cells["min_copies"] = cells["min_copies"].as_counts()
     # A total often has no number of copies, so that one cell is left until the row is judged.
     last_is_blank = "copies" in cells and len(cells["copies"]) > 0 and not cells["copies"].text(-1)
     if last_is_blank:

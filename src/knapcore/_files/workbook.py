@@ -1,6 +1,6 @@
 """Tables in xlsx workbooks, through openpyxl."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice, repeat
@@ -9,7 +9,14 @@ from typing import Any
 import numpy as np
 
 from knapcore._files import limits
-from knapcore._files.archive import Formulas, RationedFile, RefusalError, allowance, inspect_archive
+from knapcore._files.archive import (
+    Formulas,
+    RationedFile,
+    RefusalError,
+    allowance,
+    inspect_archive,
+    merged_areas,
+)
 from knapcore._files.cells import Cells, excerpt, joined
 from knapcore._files.foreign import refuse_binary
 from knapcore._files.formulas import FormulaWatch
@@ -40,6 +47,7 @@ class _Sheet:
     twin: Any  # the same sheet with its formulas, if the workbook has any
     formulas: Formulas
     first: int  # the row of the first item
+    label_ends: Mapping[int, int]  # by its first row, the last of each merged cell among the groups
 
 
 def read_workbook(data: bytes, request: Request, notes: list[str]) -> list[Instance]:
@@ -57,7 +65,10 @@ def read_workbook(data: bytes, request: Request, notes: list[str]) -> list[Insta
             twin = None if twins is None else twins[sheet.title]
             first = layout.first_item.start[1] if layout.first_item else rows[-1].start[1] + 1
             with _damage_explained():
-                table = _cut_sheet(_Sheet(sheet, twin, formulas, first), layout, ration, notes)
+                ends = _label_ends(data, sheet, layout)
+                table = _cut_sheet(
+                    _Sheet(sheet, twin, formulas, first, ends), layout, ration, notes
+                )
             instances.append(read_items(table, request, UsualMark(None), notes))
         elif rows:
             tableless.append(sheet.title)
@@ -137,6 +148,24 @@ def _row_word(sheet: Any) -> str:
     return f"sheet {excerpt(sheet.title)}, row"
 
 
+def _label_ends(data: bytes, sheet: Any, layout: Layout) -> dict[int, int]:
+    from openpyxl.utils import range_boundaries
+
+    if "group" not in layout.positions:
+        return {}
+    areas = map(range_boundaries, merged_areas(data, sheet._worksheet_path))
+    return {top: bottom for left, top, _, bottom in areas if left - 1 == layout.positions["group"]}
+
+
+def _spread_labels(labels: list[bytes], rows: list[int], ends: Mapping[int, int]) -> None:
+    """A merged cell shows its label beside all its rows, but only the first of them holds it."""
+    end = 0
+    for at, row in enumerate(rows):
+        if row <= end:
+            labels[at] = labels[at - 1]
+        end = ends.get(row, end)
+
+
 def _cut_sheet(sheet: _Sheet, layout: Layout, ration: _Ration, notes: list[str]) -> Table:
     positions, title = layout.positions, sheet.results.title
     numeric = {at for part, at in positions.items() if is_numeric(part)}
@@ -148,6 +177,8 @@ def _cut_sheet(sheet: _Sheet, layout: Layout, ration: _Ration, notes: list[str])
         for at, column in cells.items():
             text = number_text(row[at]) if at in numeric else plain_text(row[at].value)
             column.append(b'"%b"' % text.replace('"', '""').encode(errors="replace"))
+    if sheet.label_ends:
+        _spread_labels(cells[positions["group"]], numbers, sheet.label_ends)
     lines, row_word = np.array(numbers, dtype=np.int32), _row_word(sheet.results)
     flaws = watch.flaws(notes)
     columns = {
