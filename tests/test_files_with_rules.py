@@ -132,6 +132,7 @@ def test_published_files_with_rules_solve_to_their_optima(shared_data):
             "--capacity 9 --group kind --min-per-group shelter=1 --max-count 1",
             lambda x: sum(x[:2]) == sum(x) == 1,
         ),
+        ("--capacity 9 --groups kind --demand -inf", lambda x: x[0] + x[1] <= 1),
         ("--capacity 9 --max-count 2", lambda x: sum(x) <= 2),
         ("--capacity 9 --demand 9", lambda x: total(KILOGRAMS, x) == 9),
         ("--capacity 9 --min-copies least --max-count 1", lambda x: x[2] == sum(x) == 1),
@@ -214,6 +215,7 @@ def test_a_search_that_is_cut_short_claims_nothing(run):
         ("--capacity 9 --group kind --min-per-group food=1", 2, "label 'food'.* 'shelter'"),
         ("--capacity 9 --weight weight --weight litres", 2, "--capacity needs 2 numbers"),
         (f"{TWO_ROWS} --demand 1", 2, "--demand needs 2 numbers"),
+        (f"{TWO_ROWS} --demand 0 --demand 41", 1, "--demand=41 for 'litres' is more than --capa"),
         (f"{TWO_ROWS} --method improve", 2, "use --method exact"),
         ("--capacity 9 --method greedy --alternatives 1", 2, "--alternatives does not apply"),
         ("--capacity 9 --alternatives 1e6", 2, "the limit is 100,000"),
@@ -293,6 +295,14 @@ def test_generate_passes_on_the_options_of_rules(run):
         "chu-beasley 5 --rows 65",
     ):
         run(f"generate {flags}", status=2)
+
+
+def test_a_limit_for_one_group_leaves_those_that_the_file_states_for_others(run):
+    line_up = generate("line-up", 30)
+    changed = parse(run("generate line-up 30").out, max_per_group={"RB": 2})
+    assert changed == line_up.replace(max_per_group=line_up.max_per_group | {"RB": 2})
+    changed = parse(run("generate groups-uncorrelated 3").out, min_per_group={1: 0})
+    assert changed.min_per_group == {0: 1, 1: 0, 2: 1}
 
 
 def test_options_go_before_the_rules_that_a_file_states(run):

@@ -4,6 +4,7 @@ import glob
 import math
 import os
 import re
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -21,6 +22,9 @@ _FLAGS_OF_METHODS = {
     "improve": ("time_limit",),
     "greedy": (),
 }
+
+_SIDES = ("--capacity", "--demand", "--target")
+_NEGATIVE = re.compile(r"-(?:inf|[0-9.$€£¥])", re.IGNORECASE)
 
 
 class _Parser(ArgumentParser):
@@ -40,7 +44,7 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
         _add_question(commands.add_parser(name, help=question.help), name, question)
     _add_frontier(commands.add_parser("frontier", help="find the best value at every capacity"))
     _add_generate(commands.add_parser("generate", help="make a random instance"))
-    options, strays = parser.parse_known_args(arguments)
+    options, strays = parser.parse_known_args(_with_negatives_joined(arguments))
     # argparse takes only one run of files, but they may also follow the flags.
     if strays and (options.command == "generate" or any(re.match("-.", each) for each in strays)):
         commands.choices[options.command].error(f"unrecognised arguments: {' '.join(strays)}")
@@ -50,6 +54,17 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     if options.command in QUESTIONS:
         _finish_question(options)
     return options
+
+
+def _with_negatives_joined(arguments: Sequence[str] | None) -> list[str]:
+    """argparse takes -inf and -1e3 for flags, unless = joins them to their own."""
+    joined: list[str] = []
+    for each in sys.argv[1:] if arguments is None else arguments:
+        if joined and joined[-1] in _SIDES and _NEGATIVE.match(each):
+            joined[-1] += f"={each}"
+        else:
+            joined.append(each)
+    return joined
 
 
 def _expanded(pattern: str) -> list[str]:
@@ -165,7 +180,8 @@ def _add_side(add: Any, name: str, meaning: str, *, required: bool = False) -> N
 
 def _add_item_rules(add: Any) -> None:
     add("--min-copies", metavar="COLUMN", help="the column of copies to take at least, or a number")
-    add("--group", metavar="COLUMN", help="the column of groups; by default at most 1 from each")
+    meaning = "the column of groups; by default at most 1 from each"
+    add("--group", "--groups", metavar="COLUMN", help=meaning)
     for side, word in (("min", "fewest"), ("max", "most")):
         add(
             f"--{side}-per-group",

@@ -20,6 +20,7 @@ _ARGUMENT = re.compile(
     r"(?<![^ ])(?:(?:min|max)_(?:count|copies|per_group)|(?:time|memory)_limit"
     r"|(?:capacity|demand|target)(?==))(?![^ =,;:\[])"
 )
+_ROW_LIMIT = re.compile(rf"(?<![^ ])(capacity|demand)\[({_TEXT}|[0-9]+)\]=([^ ,;:]+)")
 _IS_WINDOWS = sys.platform == "win32"
 
 
@@ -47,7 +48,14 @@ def with_flags(message: str) -> str:
         return f"{name}{'=' if text.startswith('-') else ' '}{_quoted(text)}"
 
     message = _OPTION.sub(flag, _JOINT.sub(" ", message))
+    message = _ROW_LIMIT.sub(_row_limit, message)
     return _ARGUMENT.sub(lambda name: f"--{name[0].replace('_', '-')}", message)
+
+
+def _row_limit(match: re.Match[str]) -> str:
+    """The report counts rows without names from 1."""
+    side, key, limit = match.groups()
+    return f"{side}={limit} for {f'weight {int(key) + 1}' if key.isdigit() else key}"
 
 
 def _quoted(text: str) -> str:

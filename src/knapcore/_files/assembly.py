@@ -19,15 +19,9 @@ _USUAL_PER_GROUP = {"min_per_group": 0, "max_per_group": 1}
 
 
 def assemble(instance: Instance, request: Request, notes: list[str]) -> Problem:
-    numbers = instance.numbers
-    given = {name: getattr(request, name) for name in ("capacity", *RULES)}
-    stated = {"capacity": instance.capacity, **instance.rules}
-    rules = {
-        name: rule for each in (stated, given) for name, rule in each.items() if rule is not None
-    }
-    if "capacity" not in rules and request.needs_capacity:
-        raise ValueError("a table holds no capacity: give it with the option capacity=")
-    rules.setdefault("capacity", math.inf)
+    numbers, rules = instance.numbers, _rules(instance, request)
+    if "value" not in request.usual and (rows := len(weight_parts(numbers))) > 1:
+        raise ValueError(f"it has {rows} weights, but subset-sum takes one: use solve")
     for side in ("demand", "capacity"):
         if side in rules:
             rules[side] = _limits(side, rules[side], instance, request, notes)
@@ -45,6 +39,22 @@ def assemble(instance: Instance, request: Request, notes: list[str]) -> Problem:
         min_copies=min_copies,
         **rules | _group_rules(instance.cells.get("group"), rules, notes),
     )
+
+
+def _rules(instance: Instance, request: Request) -> dict[str, Any]:
+    """The capacity and the rules that need no column: the options', or else the file's."""
+    given = {name: getattr(request, name) for name in ("capacity", *RULES)}
+    stated = {"capacity": instance.capacity, **instance.rules}
+    rules = {
+        name: rule for each in (stated, given) for name, rule in each.items() if rule is not None
+    }
+    for name in _USUAL_PER_GROUP.keys() & stated.keys():
+        if isinstance(limits := given[name], Mapping) and None not in limits:
+            own = stated[name]  # holds for the labels that the option leaves out
+            rules[name] = {**(own if isinstance(own, Mapping) else {None: own}), **limits}
+    if "capacity" not in rules and request.needs_capacity:
+        raise ValueError("a table holds no capacity: give it with the option capacity=")
+    return {"capacity": math.inf} | rules
 
 
 def _row_names(instance: Instance, request: Request) -> list[str] | None:
