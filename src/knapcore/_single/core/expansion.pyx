@@ -42,6 +42,11 @@ cdef enum:
     WIDTH_PER_CORE_ITEM = 8  # so that ordering the core costs less than growing the states
     ANCHORS = 4  # each costs a pass over both lists, and all four about as much as making one
     WORK_PER_PAIRED_LOT = 4
+    # Two lists are likely to take in all of so few lots, which is a proof. So the second gets more
+    # states: some times the width more, but never so many that memory could run short for them.
+    MOST_LOTS_TO_FINISH = 64
+    FINISHING_EXTRA = 3
+    MOST_FINISHING_EXTRA = 1 << 14
 
 cdef Lot NO_LOT  # all zero
 
@@ -91,13 +96,18 @@ cdef Verdict grow_and_pair(Expansion* expansion, Index width) noexcept nogil:
     cdef StateList* first = &expansion.lists[0]
     cdef StateList* second = &expansion.lists[1]
     cdef int i
-    cdef Verdict verdict = grow(expansion, first, 0, width)
+    cdef bint may_finish = not schedule.has_outside and schedule.core_size <= MOST_LOTS_TO_FINISH
+    cdef Index first_width = width - width // 4 if may_finish else width
+    cdef Verdict verdict = grow(expansion, first, 0, first_width)
     if verdict == SETTLED or over(expansion) or first.entries == NULL:
         return SETTLED if expansion.allowed < 0 else verdict
     give_back(&expansion.node.context.memory, first.spare)
     pair_with_lots(expansion)
     # Two lists cover the square of what one does only while the states still double.
-    if first.next_lot < schedule.core_size and first.n > width and not over(expansion):
+    if first.next_lot < schedule.core_size and first.n > first_width and not over(expansion):
+        if may_finish:
+            put_dearest_first(expansion, first.next_lot)
+            width += min(FINISHING_EXTRA * width, MOST_FINISHING_EXTRA)
         if grow(expansion, second, first.next_lot, width) != SHORT_OF_MEMORY:
             pair_lists(expansion, &NO_LOT)
             if second.next_lot == schedule.core_size and not schedule.has_outside:
@@ -107,6 +117,20 @@ cdef Verdict grow_and_pair(Expansion* expansion, Index width) noexcept nogil:
                 if expansion.anchors[i].place >= second.next_lot and not over(expansion):
                     pair_lists(expansion, &expansion.anchors[i].lot)
     return SETTLED if expansion.allowed < 0 else verdict
+
+
+cdef void put_dearest_first(Expansion* expansion, Index first_lot) noexcept nogil:
+    """Reverses the core from this lot on, for the second list, which uses no outlook but the first.
+
+    Few dear lots can go together, so the list then stays short until its last steps.
+    """
+    cdef Lot* core = expansion.schedule.core
+    cdef Index i, last_lot = expansion.schedule.core_size - 1
+    for i in range((last_lot + 1 - first_lot) // 2):
+        core[first_lot + i], core[last_lot - i] = core[last_lot - i], core[first_lot + i]
+    for i in range(ANCHORS):
+        if expansion.anchors[i].place >= first_lot:
+            expansion.anchors[i].place = first_lot + last_lot - expansion.anchors[i].place
 
 
 cdef Verdict grow(
