@@ -85,6 +85,14 @@ def test_a_huge_credit_that_is_not_used_hides_no_near_miss():
     assert best.value == 0.0005
 
 
+@pytest.mark.parametrize("kind", [float, Decimal])
+def test_a_bound_from_rounded_steps_is_of_the_users_kind(kind):
+    weights = [kind(each) for each in ("2.72155422", "0.136077711000000018", "4.5e17", "6", "5")]
+    best = knapcore.subset_sum(weights, 3, min_count=1, max_count=2, time_limit=0)
+    assert type(best.bound) is kind
+    assert best.bound >= weights[0] + weights[1]
+
+
 def test_layers_as_shares_of_their_total_are_proved():
     sizes = np.array(([4096] * 4 + [11008] * 2 + [4096, 32]) * 80)
     values = ([2.0 * 4096**3] * 4 + [2.0 * 4096**2 * 11008] * 3 + [4.0 * 4096**3]) * 80

@@ -152,7 +152,7 @@ def _by_label(
         if str(key) not in labels:
             raise ValueError(
                 f"the option {name}= has the label {excerpt(str(key))}, "
-                f"but the groups are {listed(list(labels))}"
+                f"but the groups are {listed(list(labels)) or 'none'}"
             )
         limits[labels[str(key)]] = number
     return limits

@@ -168,6 +168,8 @@ cdef class Column:
 
     cdef object express(self, object numerator, int outwards):
         """Return a total in the user's kind. A float goes up for `outwards` 1, down for -1."""
+        if type(numerator) is not int and self.kind is not Fraction:  # a bound between two totals
+            numerator = -(-numerator // 1) if outwards > 0 else numerator // 1
         if self.kind is int:
             return numerator
         if self.kind is float:
