@@ -102,6 +102,8 @@ def test_other_mixtures_are_refused(header, cells, capacity, message):
         ("size", ["700 MB"], "4.7 GB", "write GiB", ([700], 4700)),
         ("Cost (thousands)", ["$2"], "$3", "not scaled", ([2], 3)),
         ("Cost ($000)", ["$2"], "$3", "not scaled", ([2], 3)),
+        ("Weight (25 kg bags)", ["2"], "3 kg", "names no unit", ([2], 3)),
+        ("Weight in troy oz", ["2"], "3 kg", "names no unit", ([2], 3)),
         ("Cost (pounds)", ["2"], "£3", "names no unit", ([2], 3)),
         ("weight", ["2,5"], "1.255", "'1.255' is read as 1.255", ([2.5], 1.255)),
     ],

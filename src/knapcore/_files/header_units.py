@@ -12,10 +12,12 @@ _WORD_BREAKS = re.compile(r"[\s_,:;*\-–()\[\]【】]+|(?<=[a-z]{3})(?=[A-Z$€
 # Physicists write "mass / kg" for the unit. Any other slash makes a rate, as in "€/kg".
 _SLASHED_UNIT = re.compile(r"^(weight|mass|size|volume|length|time) */", re.IGNORECASE)
 _DENOMINATOR = re.compile(r"(?:(?<![^\W_])per[ _]+|/ *)(?:[0-9]+ *)?[^\W_]+", re.IGNORECASE)
+# These words make another unit of the next, and one that is not known here.
+_QUALIFIED = re.compile(r"\b(?:troy|fl|fluid|sq|square|cu|cubic|nautical)[ ._]+\w+", re.IGNORECASE)
 _SIGN = r"(?:[$€£¥₹]|eur|usd|gbp|chf|pln)"
 _SCALES = {
     10**9: "billions?|bn|mrd",
-    10**6: r"millions?|mio\.?|mln|mill?\.?|mn",
+    10**6: r"millions?|mio\.?|mln|mn",
     10**3: r"thousands?|tsd\.?|tys\.?|(?:x ?)?(?:['’]|1[,. ]?)?000['’]?s?",
     100: r"hundreds?|(?:x ?|(?<=in )|(?<=[(\[]))100",
 }
@@ -25,7 +27,7 @@ _SCALE_WORDS = {
 }
 # A lone letter is a multiple only beside a currency: $M, USD m, k EUR.
 _SCALE_LETTER = re.compile(
-    rf"(?<![a-z])(?:({_SIGN})[ _]?(k|mm?|bn?|mn)|(k|m)[ _]({_SIGN}))(?![a-z])", re.IGNORECASE
+    rf"(?<![a-z])(?:({_SIGN})[ _]?(k|mm?|bn?|mn)|(k|m)[ _]({_SIGN}))(?![a-z0-9])", re.IGNORECASE
 )
 _LETTERS = {"k": 10**3, "m": 10**6, "mm": 10**6, "mn": 10**6, "b": 10**9, "bn": 10**9}
 _PREFIXES = {10**3: "k", 10**6: "M"}
@@ -50,16 +52,17 @@ class Declared(NamedTuple):
 
 
 def declared_by(header: str) -> Declared:
-    text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER])
+    text = _QUALIFIED.sub(" ", unicodedata.normalize("NFKC", header[:_LONGEST_HEADER]))
     text, scale = _without_scale(_DENOMINATOR.sub(" ", _SLASHED_UNIT.sub(r"\1 ", text)))
     outside = _words(_BRACKETS.sub(" ", text))
     signs = [word for word in outside[:1] if not word.isalpha()]
     for name in (*_BRACKETS.findall(text), *outside[-1:], *signs):
         if unit := find_unit(name):
             return Declared(unit, scale, name.casefold() in _LIKE_LABELS)
-    others = {find_unit(word) for word in _words(text) if word.casefold() not in _LIKE_LABELS}
+    words = _words(text)
+    others = {find_unit(word) for word in words if word.casefold() not in _LIKE_LABELS}
     others.discard(None)
-    if len(others) != 1:
+    if len(others) != 1 or any(word[0].isdigit() for word in words):  # as in "25 kg bags"
         return Declared(None, scale)
     return Declared(others.pop(), scale, is_tentative=True)
 
