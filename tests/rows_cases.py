@@ -10,9 +10,10 @@ from knapcore._kernel.search import Search
 from knapcore._rows import probe
 
 NO_HEURISTICS = {"rounding": 0, "first_core": 0, "first_neighbours": 0, "sampling": 0}
-TREE_ALONE = NO_HEURISTICS | {"meetings": 0}
-MEETINGS_ALONE = NO_HEURISTICS | {"tree": 0, "first_turn": 300}
+TREE_ALONE = NO_HEURISTICS | {"meetings": 0, "blocks": 0}
+MEETINGS_ALONE = NO_HEURISTICS | {"tree": 0, "blocks": 0, "first_turn": 300}
 LATTICES = MEETINGS_ALONE | {"free_span": 1, "always_folds": 1}
+BLOCKS_ALONE = TREE_ALONE | {"tree": 0, "blocks": 1, "most_work": 0}
 BUDGETS = {
     "usual": {},
     "tree alone": TREE_ALONE | {"least_to_copy": 0},
@@ -194,15 +195,48 @@ def copies_case(seed):
     return case
 
 
-def check_copies_seed(seed):
-    """Too many choices to enumerate: the tree, which knows no lattice, is the oracle."""
-    case = copies_case(seed)
+def blocks_case(seed):
+    """Rows with items of their own, and up to two that they share."""
+    rng = random.Random(seed)
+    blocks, n = rng.randint(2, 5), rng.randint(6, 24)
+    size, shared = rng.choice([4, 30, 1000, 10**8, 10**15]), rng.randint(0, 2)
+    case = dense_case(seed, n, blocks + shared, size, rng.choice([1, 1, 3]))
+    owners = [rng.randrange(blocks + (seed % 3 == 0)) for _ in range(n)]
+    hidden = [rng.randint(0, copies) for copies in case.copies]
+    for row, (weights, _, _) in enumerate(case.rows):
+        signs = [1, 1, -1] if rng.random() < 0.2 else [1]
+        owned = zip(weights, owners, strict=True)
+        own = [w * rng.choice(signs) * (row >= blocks or owner == row) for w, owner in owned]
+        total = dot(own, hidden)
+        least = rng.choice([None, None, total - size // 4, total - size])
+        mirrored = [-w for w in own], -total, None
+        case.rows[row] = rng.choice([(own, least, total), mirrored])
+    if rng.random() < 0.3:
+        case.min_count, case.max_count = sum(hidden), sum(hidden) + rng.randint(0, 1)
+    if rng.random() < 0.4:
+        group_of = [rng.choice([2 * owner, 2 * owner + 1, -1]) for owner in owners]
+        taken = [dot([int(g == each) for g in group_of], hidden) for each in range(2 * blocks + 2)]
+        case.groups = group_of, [max(0, count - rng.randint(0, 1)) for count in taken], taken
+    return case
+
+
+def check_lattice_seed(seed):
+    return check_against_tree(copies_case(seed), LATTICES)
+
+
+def check_blocks_seed(seed):
+    changes = [{}, {"rounding": 1}, {"most_units": 6, "moves_per_unit": 2}, {"first_turn": 100}]
+    return check_against_tree(blocks_case(seed), BLOCKS_ALONE | changes[seed // 10 % 4])
+
+
+def check_against_tree(case, alone):
+    """For too many choices to enumerate. The tree shares none of the other searches' lists."""
     optimum = solve(case, **TREE_ALONE).value
-    for budgets in {"first_turn": 100}, LATTICES:
-        # Meetings alone cannot end every search, but their bound must hold at any time.
+    for budgets in {"first_turn": 100}, alone:
+        # One search alone cannot end every proof, but their bound must hold at any time.
         answer = solve(case, work_limit=10**6, **budgets)
-        assert optimum <= answer.bound, seed
-        assert answer.value is None or answer.value <= optimum, seed
+        assert optimum <= answer.bound
+        assert answer.value is None or answer.value <= optimum
     return "proved" if answer.value == answer.bound else "open"
 
 
@@ -217,7 +251,7 @@ def check_seed(seed):
 
 def run_seed(seed):
     """For the campaign."""
-    check = check_seed if seed % 10 else check_copies_seed
+    check = {0: check_lattice_seed, 1: check_blocks_seed}.get(seed % 10, check_seed)
     try:
         yield check(seed), check, (seed,)
     except AssertionError as error:

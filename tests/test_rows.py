@@ -18,7 +18,8 @@ from rows_cases import (
     MEETINGS_ALONE,
     TREE_ALONE,
     Case,
-    check_copies_seed,
+    check_blocks_seed,
+    check_lattice_seed,
     check_seed,
     dense_case,
     dot,
@@ -88,7 +89,7 @@ def test_meetings_take_a_fraction_of_the_trees_work():
 
 
 def test_lattices_agree_with_the_tree():
-    endings = [check_copies_seed(seed) for seed in range(300)]
+    endings = [check_lattice_seed(seed) for seed in range(300)]
     assert endings.count("proved") > 150
 
 
@@ -98,6 +99,20 @@ def test_a_lattice_saves_work_where_items_have_many_copies():
     plain_value, plain_work = proved(case, free_span=0)
     assert plain_value == value
     assert work < plain_work / 3
+
+
+def test_blocks_agree_with_the_tree():
+    endings = [check_blocks_seed(seed) for seed in range(300)]
+    assert endings.count("proved") > 120
+
+
+def test_blocks_add_their_work_where_the_other_searches_multiply_it():
+    case = dense_case(0, 300, 16)
+    for row, (weights, _, _) in enumerate(case.rows[:-1]):
+        own = [w * (i % 15 == row) for i, w in enumerate(weights)]
+        case.rows[row] = own, None, sum(own) // 2
+    _, work = proved(case)
+    assert solve(case, blocks=0, work_limit=10 * work).halt != 0
 
 
 def test_neighbourhoods_improve_on_the_other_searches():

@@ -1,8 +1,9 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
 
 
 # Tests shrink these, or turn a stage off with 0.
 ctypedef struct Budgets:
+    int64_t most_work  # after which no further round begins
     int64_t first_turn  # the work of the first round's search of the whole tree
     int64_t rounding
     int64_t sampling
@@ -12,6 +13,7 @@ ctypedef struct Budgets:
     int64_t most_group_work  # a group whose keys would take more work becomes a row
     int64_t tree
     int64_t meetings
+    int64_t blocks
     int64_t most_entries  # in a meeting's table
     int64_t most_units  # that a meeting moves
     int64_t moves_per_unit
@@ -21,15 +23,17 @@ ctypedef struct Budgets:
 
 cdef inline Budgets usual_budgets() noexcept nogil:
     return Budgets(
+        most_work=INT64_MAX,
         first_turn=20_000,
         rounding=1,
         sampling=1,
         first_core=12,
         first_neighbours=24,
         least_to_copy=24,
-        most_group_work=100_000,
+        most_group_work=2_000_000,
         tree=1,
         meetings=1,
+        blocks=1,
         most_entries=1 << 22,
         most_units=4096,
         moves_per_unit=2048,

@@ -7,6 +7,7 @@ from knapcore._kernel.context cimport RUNNING, need, record
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.result cimport result_of
 from knapcore._kernel.types cimport Index, Value, capped_product
+from knapcore._rows.blocks cimport search_blocks
 from knapcore._rows.budgets cimport Budgets, usual_budgets
 from knapcore._rows.cores cimport round_in_core, search_cores
 from knapcore._rows.neighbours cimport search_neighbours
@@ -23,6 +24,7 @@ cdef enum:
     TURN_GROWTH = 3
     LONGEST_TURN = 1 << 30
     TURNS_IN_SIGHT = 3000
+    BLOCK_SHARE = 12
     TREE_HANDICAP = 10  # its estimate is the less reliable, and the meetings also lower the bound
 
 
@@ -138,8 +140,8 @@ cdef bint search(Goal* goal, Programme* root, const Budgets* budgets) noexcept n
     if root != NULL and core:
         core = search_cores(goal, root, core, budgets.first_turn, budgets.least_to_copy)
         root = narrow_root(goal, root, budgets)
-    if root != NULL:
-        take_turns(goal, root, core, budgets)
+    if root != NULL and not take_turns(goal, root, core, budgets):
+        return False
     return goal.context.halt == RUNNING
 
 
@@ -169,12 +171,12 @@ cdef void find_solutions(
         )
 
 
-cdef void take_turns(
+cdef bint take_turns(
     Goal* goal, Programme* root, Index core, const Budgets* budgets
 ) noexcept nogil:
-    """Until the search is over. Which of the searches will end it is not known beforehand."""
+    """Until the search is over, or else False. Which turn will end it is not known beforehand."""
     cdef Programme* copy = unfixed_part(goal.context, root)
-    cdef int64_t turn = budgets.first_turn
+    cdef int64_t turn = budgets.first_turn, began = goal.context.work
     cdef double meeting_work = INFINITY
     cdef Finding finding = Finding(core, budgets.first_neighbours)
     cdef Shares shares = Shares(tree=1, meetings=6, finding=0)
@@ -183,11 +185,15 @@ cdef void take_turns(
     cdef Regions regions
     cdef Tree tree
     if copy == NULL:
-        return
+        return False
     plant(goal, &tree, copy, budgets.least_to_copy)
     while not search_tree(goal, &tree, turn * shares.tree * budgets.tree):
         lower_bound_to(goal, tree_bound(&tree))
-        root, wanted = narrow_root(goal, root, budgets), goal.wanted
+        root = narrow_root(goal, root, budgets)
+        if root != NULL and budgets.blocks:
+            lower_bound_to(goal, search_blocks(goal, root, turn * BLOCK_SHARE, budgets, solve_rows))
+            root = narrow_root(goal, root, budgets)
+        wanted = goal.wanted
         if root != NULL and budgets.meetings:
             if not has_regions:
                 regions, has_regions = split_by_count(goal, root), True
@@ -198,7 +204,8 @@ cdef void take_turns(
         shares = share_out(tree_work_left(&tree), meeting_work, turn, meetings_find)
         if root != NULL and shares.finding:
             find_solutions(goal, root, &finding, turn * shares.finding, budgets)
-        if root == NULL:
-            return
+        if root == NULL or goal.context.work - began > budgets.most_work:
+            return root == NULL
         meetings_find &= goal.wanted == wanted
         turn = min(turn * TURN_GROWTH, LONGEST_TURN)
+    return True

@@ -16,7 +16,7 @@ from knapcore._rows.axes cimport Axes, Axis, Extent, choose_axes, extent_of_unit
 from knapcore._rows.folding cimport Cells, first_cell, next_cell
 from knapcore._rows.lanes cimport FAN, Lanes, Query, fill_lanes, find_entries
 from knapcore._rows.lattice cimport Lattice, counts_at, fold_into_cell, phases_at
-from knapcore._rows.moves cimport Move, effects_of
+from knapcore._rows.moves cimport Link, Move, effects_of, make_move
 from knapcore._rows.node cimport offer_point
 from knapcore._rows.pricing cimport bound_above
 from knapcore._rows.programme cimport move_to, room
@@ -32,12 +32,6 @@ cdef enum:
 
 cdef double GENEROUS_SHARE = 0.75  # of the reach: queries that lose no more look beyond it
 cdef double ENTRY_MARGIN = 1.5  # over the plan's estimate
-
-
-# An entry is an earlier one and one more move. Entry 0 has no move.
-ctypedef struct Link:
-    uint32_t earlier
-    uint32_t move
 
 
 # One more move of the queries' side, and the sums with those before it.
@@ -389,15 +383,7 @@ cdef void make_moves(Meeting* meeting, uint32_t entry, int sign) noexcept nogil:
         j = lattice.items[k]
         move_to(programme, j, programme.point[j] + sign * meeting.sums[counts_at(lattice) + k])
     while entry:
-        make_move(meeting, meeting.links[entry].move, sign)
+        make_move(programme, &meeting.listed.moves[meeting.links[entry].move], sign)
         entry = meeting.links[entry].earlier
     for depth in range(meeting.depth):
-        make_move(meeting, meeting.steps[depth].move, sign)
-
-
-cdef inline void make_move(Meeting* meeting, Index number, int sign) noexcept nogil:
-    cdef const Move* move = &meeting.listed.moves[number]
-    cdef Index k, j
-    for k in range(move.size):
-        j = move.changes[k].column
-        move_to(meeting.programme, j, meeting.programme.point[j] + sign * move.changes[k].copies)
+        make_move(programme, &meeting.listed.moves[meeting.steps[depth].move], sign)

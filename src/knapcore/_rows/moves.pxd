@@ -1,13 +1,17 @@
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from knapcore._kernel.context cimport Context
-from knapcore._kernel.types cimport Index, Weight, Wide
+from knapcore._kernel.types cimport (
+    Count, Index, Value, Weight, Wide, wide_clamp, wide_shift_right, wide_times
+)
 from knapcore._rows.lattice cimport Lattice
-from knapcore._rows.programme cimport Programme
+from knapcore._rows.pricing cimport absolute, is_negative
+from knapcore._rows.programme cimport Programme, move_to, room, span
 
 
 cdef enum:
     MOST_CHANGES = 8
+    LOSS_BITS = 56  # so that the losses of one move's changes can be summed
 
 
 ctypedef struct Change:
@@ -21,6 +25,12 @@ ctypedef struct Move:
     Index unit
     Index size
     Change changes[MOST_CHANGES]
+
+
+# A combination of moves is an earlier one and one more move. Combination 0 has no move.
+ctypedef struct Link:
+    uint32_t earlier
+    uint32_t move
 
 
 ctypedef struct Unit:
@@ -52,7 +62,30 @@ cdef bint list_moves(
     bint as_sample,
     Moves* listed,
 ) noexcept nogil
+cdef Value bound_beyond(
+    const Programme* programme, const Moves* listed, int64_t loss
+) noexcept nogil
 
 
 cdef inline const Weight* effects_of(const Moves* listed, Index move) noexcept nogil:
     return listed.effects + move * listed.width
+
+
+cdef inline int64_t loss_at(
+    const Programme* programme, int shift, Index j, Count change
+) noexcept nogil:
+    """What column j loses at this distance from the point. Past any allowance, it is capped."""
+    cdef Count distance = room(programme, j, True) - change
+    if is_negative(programme.reduced[j]):
+        distance = span(programme, j) - distance
+    return min(
+        wide_clamp(wide_shift_right(wide_times(absolute(programme.reduced[j]), distance), shift)),
+        <int64_t>1 << LOSS_BITS,
+    )
+
+
+cdef inline void make_move(Programme* programme, const Move* move, int sign) noexcept nogil:
+    cdef Index k, j
+    for k in range(move.size):
+        j = move.changes[k].column
+        move_to(programme, j, programme.point[j] + sign * move.changes[k].copies)

@@ -4,15 +4,13 @@ from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.context cimport RUNNING, need, spend
 from knapcore._kernel.ordering cimport Keyed, select, sort
-from knapcore._kernel.types cimport Count, wide_clamp, wide_length, wide_shift_right, wide_times
+from knapcore._kernel.types cimport wide_length, wide_subtract, widen
 from knapcore._rows.lattice cimport is_free
-from knapcore._rows.pricing cimport absolute, is_negative
-from knapcore._rows.programme cimport AT_BOUND, NOWHERE, column_of, move_to, room, span
+from knapcore._rows.programme cimport AT_BOUND, NOWHERE, column_of
 from knapcore._rows.sample cimport sample_units
 
 
 cdef enum:
-    LOSS_BITS = 56  # so that the losses of one move's changes can be summed
     USUAL_MOVES_PER_UNIT = 4  # the list has room for so many, and a few units with the most
     FULL_UNITS = 16
     STEPS_PER_MOVE = 16  # that the listing of a group may take, as not every change is a move
@@ -92,19 +90,6 @@ cdef bint meet_group_sums(Programme* programme) noexcept nogil:
         if programme.shortfall[g] != 0:
             return False
     return True
-
-
-cdef inline int64_t loss_at(
-    const Programme* programme, int shift, Index j, Count change
-) noexcept nogil:
-    """What column j loses at this distance from the point. Past any allowance, it is capped."""
-    cdef Count distance = room(programme, j, True) - change
-    if is_negative(programme.reduced[j]):
-        distance = span(programme, j) - distance
-    return min(
-        wide_clamp(wide_shift_right(wide_times(absolute(programme.reduced[j]), distance), shift)),
-        <int64_t>1 << LOSS_BITS,
-    )
 
 
 cdef inline bint has_better_end(const Programme* programme, Index j) noexcept nogil:
@@ -268,3 +253,12 @@ cdef bint sum_effects(Context* context, const Programme* programme, Moves* liste
             for i in range(programme.rows + 1):
                 effects[i] += change.copies * column_of(programme, change.column)[i]
     return True
+
+
+cdef Value bound_beyond(
+    const Programme* programme, const Moves* listed, int64_t loss
+) noexcept nogil:
+    """The most that a solution is worth if its moves lose at least this much."""
+    cdef Wide lost = wide_times(widen(loss), <int64_t>1 << listed.shift // 2)
+    lost = wide_times(lost, <int64_t>1 << (listed.shift + 1) // 2)
+    return wide_clamp(wide_shift_right(wide_subtract(programme.bound, lost), programme.shift))

@@ -8,13 +8,11 @@ from libc.stdint cimport INT64_MAX, INT64_MIN
 
 from knapcore._kernel.context cimport RUNNING, Context
 from knapcore._kernel.memory cimport Mark, mark, release
-from knapcore._kernel.types cimport (
-    Index, Wide, wide_clamp, wide_shift_right, wide_subtract, wide_times, widen
-)
+from knapcore._kernel.types cimport Index, Wide
 from knapcore._rows.folding cimport expected_cells, fold_moves
 from knapcore._rows.lattice cimport Lattice, find_lattice
 from knapcore._rows.meeting cimport Met, meet
-from knapcore._rows.moves cimport Moves, list_moves
+from knapcore._rows.moves cimport Moves, bound_beyond, list_moves
 from knapcore._rows.node cimport CLOSED, HALTED, Verdict, examine
 from knapcore._rows.plan cimport Costs, Plan, plan_for_reach, plan_for_work, unfinishable_plan
 from knapcore._rows.pricing cimport bound_above, whole_bound
@@ -249,12 +247,3 @@ cdef void meet_to_find(
     ):
         plan = unfinishable_plan(goal.context, &listed, &costs, work)
         meet(goal, programme, &listed, &plan, work)
-
-
-cdef Value bound_beyond(
-    const Programme* programme, const Moves* listed, int64_t loss
-) noexcept nogil:
-    """The most that a solution is worth if its moves lose at least this much."""
-    cdef Wide lost = wide_times(widen(loss), <int64_t>1 << listed.shift // 2)
-    lost = wide_times(lost, <int64_t>1 << (listed.shift + 1) // 2)
-    return wide_clamp(wide_shift_right(wide_subtract(programme.bound, lost), programme.shift))

@@ -7,6 +7,10 @@ from knapcore._rows.programme cimport NOWHERE
 
 cdef enum:
     MOST_GROUP_ROWS = 24  # each row costs a pass over all items, at every step
+    # A meeting cannot list the moves of a group that chooses many of many items, but it takes a
+    # few more rows well.
+    FEW_WIDE_GROUPS = 5
+    WIDE_GROUP_WORK = 200
 
 
 cdef bint choose_rules(
@@ -93,10 +97,14 @@ cdef bint is_multiple(
     return not spend(context, i) and i == problem.n
 
 
+cdef inline double group_work(const GroupRule* group) noexcept nogil:
+    return <double>group.items * min(group.items, group.most)
+
+
 cdef bint add_groups(
     Context* context, const RuledKnapsack* problem, Index most_group_work, Rules* rules
 ) noexcept nogil:
-    cdef Index i, g, most_rows = rules.row_count + MOST_GROUP_ROWS
+    cdef Index i, g, wide = 0, most_rows = rules.row_count + MOST_GROUP_ROWS
     cdef GroupRule* group
     for g in range(problem.group_count):
         rules.groups[g] = GroupRule(problem.min_per_group[g], 0, 0, 0, NOWHERE, False)
@@ -112,10 +120,14 @@ cdef bint add_groups(
         group.binds = group.least > 0 or group.most < group.copies
         if group.least > group.most:
             return False
+        wide += group.binds and group.most > 1 and group_work(group) > WIDE_GROUP_WORK
+    for g in range(problem.group_count):
+        group = &rules.groups[g]
         if not group.binds:
             continue
         if rules.row_count < most_rows and (
-            <double>group.items * min(group.items, group.most) > most_group_work
+            group_work(group) > most_group_work
+            or (wide <= FEW_WIDE_GROUPS and group.most > 1 and group_work(group) > WIDE_GROUP_WORK)
         ):
             append(rules, Rule(NULL, g, group.least, group.most, True, True))
         else:
