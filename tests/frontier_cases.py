@@ -5,6 +5,7 @@ import itertools
 import math
 import random
 import time
+import warnings
 from decimal import Decimal
 from fractions import Fraction
 
@@ -142,14 +143,19 @@ def true_points(case):
     return [point for point in points if capacity is None or point[0] <= exact(capacity)]
 
 
+def _ignoring_noise():
+    """The probes miss points by a hair on purpose."""
+    return warnings.catch_warnings(action="ignore", category=knapcore.RoundingWarning)
+
+
 def traced(case, gap=0.0, **budgets):
     rules = Rules(**{name: rule for name, rule in case.items() if name in Rules._fields})
     model = ruled_model(
         case["values"], case["weights"], case.get("capacity"), case.get("copies", 1), rules
     )
-    return trace_frontier(
-        model, None, Allowance(time.perf_counter(), math.inf, 2**30, gap), **budgets
-    )
+    allowance = Allowance(time.perf_counter(), math.inf, 2**30, gap)
+    with _ignoring_noise():
+        return trace_frontier(model, None, allowance, **budgets)
 
 
 def totals_of(case, solution):
@@ -189,7 +195,8 @@ def check_frontier(case, frontier, points, gap=0.0, most_probes=60):
 
 def _check_at(case, frontier, points, capacity):
     best = points[bisect.bisect_right(points, exact(capacity), key=lambda point: point[0]) - 1]
-    solution = frontier.at(capacity)
+    with _ignoring_noise():
+        solution = frontier.at(capacity)
     weight, value = totals_of(case, solution)
     assert weight <= exact(capacity) and value <= best[1]
     assert best[1] - value <= Fraction(frontier.gap) * max(abs(best[1]), abs(value))

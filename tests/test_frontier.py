@@ -6,6 +6,7 @@ import pickle
 import random
 import signal
 import time
+import warnings
 from decimal import Decimal
 from fractions import Fraction
 
@@ -222,6 +223,18 @@ def test_long_floats_give_the_nearest_value_and_the_least_capacity(scale):
 def test_weights_that_differ_in_the_last_digit_stay_apart():
     frontier = knapcore.frontier([2, 1, 9], [0.1 + 0.2, 0.3, 10_000.0])
     assert points_of(frontier)[:3] == [(0, 0), (0.3, 1), (0.30000000000000004, 2)]
+
+
+def test_a_point_that_is_missed_by_noise_gets_a_warning():
+    curve = knapcore.frontier([1, 1], [0.1, 0.7])
+    with pytest.warns(knapcore.RoundingWarning, match="of value 2, misses the capacity by only"):
+        assert curve.at(0.1 + 0.7).value == 1
+    with pytest.warns(knapcore.RoundingWarning, match="of value 2"):
+        assert points_of(knapcore.frontier([1, 1], [0.1, 0.7], 0.1 + 0.7)) == [(0, 0), (0.1, 1)]
+    with pytest.warns(knapcore.RoundingWarning, match="of value 10"):
+        assert knapcore.frontier([5, 5], [2.7, 0.1 + 0.2]).at(3).value == 5
+    with warnings.catch_warnings(action="error"):
+        assert [curve.at(each).value for each in (0.8, 0.79999999999999, 2 / 3)] == [2, 1, 1]
 
 
 def test_an_item_that_cannot_fit_may_have_any_size():

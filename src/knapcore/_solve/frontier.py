@@ -87,13 +87,14 @@ def trace_frontier(
     points = ExactPoints(
         (best.weights, best.values, best.bounds, best.handles),
         best.trail,
-        form.weight_scale,
-        form.value_scale,
+        (form.weight_scale, form.value_scale),
         None if model.base is None else model.base.copy(),
         names,
         status,
         model.rows[0].given.capacity,
+        model.rows[0].weights.noisy,
     )
+    points.check_last_point()
     return Frontier(points, status, best.gap)
 
 

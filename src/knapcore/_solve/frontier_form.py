@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from knapcore._frontier.driver import FrontierProblem
 from knapcore._kernel.search import Search
 from knapcore._model.column import Column
+from knapcore._model.floats import has_many_digits
 from knapcore._model.reading import MANY, UNLIMITED
 from knapcore._rules.blame import refuse_infeasible
 from knapcore._rules.model import RuledModel, group_totals
@@ -77,13 +78,10 @@ def frontier_form(model: RuledModel) -> FrontierForm:
         room = min(room, row.capacity // weights.unit - problem.lightest)
     if room < 0:
         refuse_infeasible(model)
-    return FrontierForm(
-        problem,
-        room,
-        _scale(row.weights, row.base_weight, weights.unit),
-        _scale(model.values, 0, values.unit),
-        wide,
-    )
+    weight_scale = _scale(row.weights, row.base_weight, weights.unit)
+    if row.capacity is not None and (row.weights.noisy or has_many_digits(row.given.capacity)):
+        room += weight_scale.leeway(problem.lightest + room)  # to see what misses it only by noise
+    return FrontierForm(problem, room, weight_scale, _scale(model.values, 0, values.unit), wide)
 
 
 def _useful_copies(model: RuledModel) -> Counts:

@@ -14,12 +14,13 @@ class ExactPoints:
         self,
         steps: tuple[NDArray[np.int64], ...],
         trail: Trail,
-        weight_scale: Scale,
-        value_scale: Scale,
+        scales: tuple[Scale, Scale],
         base: Counts | None,
         names: tuple[str, ...] | None,
         status: Status,
         capacity: Number | None,
+        noisy: bool,
     ) -> None: ...
     def totals(self) -> tuple[NDArray[Any], NDArray[Any]]: ...
+    def check_last_point(self) -> None: ...
     def at(self, capacity: Number) -> Solution: ...

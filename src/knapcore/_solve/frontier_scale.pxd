@@ -13,6 +13,7 @@ cdef class Scale:
 
     cdef object numerator(self, Wide steps)
     cdef object total(self, Wide steps, int outwards)
+    cpdef object leeway(self, object steps)
     cpdef object steps_within(self, object number)
     cdef object float_at(self, Wide steps, bint upwards)
     cdef cnp.ndarray long_floats(self, cnp.ndarray steps, bint upwards)

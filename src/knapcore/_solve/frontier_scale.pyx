@@ -19,6 +19,8 @@ from knapcore._model.shortest cimport Decimal64, find_shortest
 
 import numpy as np
 
+from knapcore._model.noise import LEEWAY_PARTS
+
 cnp.import_array()
 
 cdef enum:
@@ -58,6 +60,10 @@ cdef class Scale:
             return number
         top, bottom = (number, 1) if type(number) is int else exact_ratio(number)
         return (top * self.denominator - self.offset * bottom) // (bottom * self.unit)
+
+    cpdef object leeway(self, object steps):
+        """Return no fewer steps than the noise of arithmetic can be in a total of this many."""
+        return abs(self.offset // self.unit + steps) // LEEWAY_PARTS + 2
 
     def totals(self, cnp.ndarray steps not None, bint upwards):
         """Return rising totals, given as limbs, in an array of the user's kind.
