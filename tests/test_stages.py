@@ -155,6 +155,26 @@ def test_the_sweep_proves_few_items_before_any_round(seed):
     assert plain.value < plain.bound
 
 
+@SEEDS
+def test_the_expanding_core_proves_what_no_other_stage_is_left_to(seed):
+    instance = generated("weakly-correlated", 200, seed, size=1000)
+    optimum = oracles.optimum_by_table(*instance)
+    plan = stages.BARE | {"last_width": 0, "first_ramps": 0}
+    expanded, plain = with_and_without(instance, optimum, plan, {"last_width": stages.NEVER})
+    assert expanded.value == expanded.bound
+    assert plain.halt == MEMORY_LIMIT
+
+
+@SEEDS
+def test_the_refinement_proves_tiers_when_no_other_stage_is_left_to(seed):
+    instance = generated("tiered", 150, seed, tiers=5, noise=20, epsilon=0.001, capacity=20_000)
+    optimum = oracles.optimum_by_table(*instance)
+    plan = stages.BARE | {"last_width": 0, "first_ramps": 0}
+    refined, plain = with_and_without(instance, optimum, plan, {"first_ramps": 2})
+    assert refined.value == refined.bound
+    assert plain.halt == MEMORY_LIMIT
+
+
 def test_the_improvement_loop_beats_the_break_solution():
     gains = []
     for seed in range(10):

@@ -42,6 +42,7 @@ from knapcore._method.ranks cimport first_with_rank, longest_prefix, rank_of
 cdef enum:
     NEIGHBOURS = 12  # of the break item; they use up most of the room that it leaves
     WORK_PER_TRIAL = 8
+    WORK_PER_FITTING_ITEM = 4
 
 
 cdef Value improve_sorted(
@@ -130,7 +131,7 @@ cdef bint finish_greedy(
             item = item_at(knapsack, i)
             fitting[n] = item
             n += before(&near.items[near.n - 1], &item)
-            if interrupted(context, 4):
+            if interrupted(context, WORK_PER_FITTING_ITEM):
                 return True
     take_in_order(context, fitting, n, run)
     return True

@@ -13,8 +13,8 @@ cdef extern from *:
     """
     int read_flag(const int* flag) nogil
 
-cdef int64_t WORK_PER_POLL = 1 << 15
-cdef double SECONDS_PER_VISIT = 0.04
+cdef int64_t WORK_PER_POLL = 1 << 15  # a tenth of a millisecond, beside which the clock is cheap
+cdef double SECONDS_PER_VISIT = 0.04  # Ctrl-C seems prompt, and the GIL is seldom taken
 # Writing the counts and giving pages back take time too, which has to fit before the deadline.
 # The storage outside the memory limit is that of the reductions, each of which has to be undone.
 cdef double SECONDS_TO_PASS_AN_ITEM = 1e-8

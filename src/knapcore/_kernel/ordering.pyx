@@ -9,8 +9,9 @@ from libc.string cimport memcpy
 from knapcore._kernel.context cimport ITEMS_PER_PAUSE, interrupted, interrupted_at
 
 cdef enum:
-    TINY = 3
-    ALWAYS_FINISHED = 4096
+    TINY = 3  # so few entries go straight to the insertion sort
+    ALWAYS_FINISHED = 4096  # so few take microseconds, and callers may rely on their order
+    KEY_LANES = 8  # 32-bit keys in the widest vector that a compiler is likely to use
 
 
 cdef Index partition(Context* context, Ranked* entries, Index first, Index last) noexcept nogil:
@@ -74,7 +75,11 @@ cdef void select(
 
 
 cdef inline Ranked* choose_pivot(Ranked* entries, Index n) noexcept nogil:
-    """The median of three entries, at places that no pattern in the input can follow."""
+    """The median of three entries, at places that no pattern in the input can follow.
+
+    The multiplier is 2^64 over the golden ratio. Each of the product's top two runs of 16 bits is a
+    share of the length.
+    """
     cdef uint64_t noise = <uint64_t>(n + entries[0].position) * 0x9E3779B97F4A7C15ULL
     cdef Ranked* a = entries + (((noise >> 48) * <uint64_t>n) >> 16)
     cdef Ranked* b = entries + n // 2
@@ -87,7 +92,7 @@ cdef inline Ranked* choose_pivot(Ranked* entries, Index n) noexcept nogil:
 cdef inline void sort_roughly(Ranked* entries, Index n) noexcept nogil:
     """Leaves little for an exact sort to do, by counting ranks in a way that has no branches."""
     cdef Ranked unsorted[SHORT]
-    cdef int32_t keys[SHORT + 8]
+    cdef int32_t keys[SHORT + KEY_LANES]
     cdef int32_t key, rank
     cdef float rough
     cdef Index i, j
@@ -104,11 +109,11 @@ cdef inline void sort_roughly(Ranked* entries, Index n) noexcept nogil:
         # The bits of a float order as it does, once those of a negative one are turned over.
         memcpy(&key, &rough, sizeof(key))
         keys[i] = ((key ^ (key >> 31 & INT32_MAX)) & -SHORT) | <int32_t>i
-    for i in range(8):  # so that vectors need no remainder
+    for i in range(KEY_LANES):  # so that vectors need no remainder
         keys[n + i] = INT32_MAX
     for i in range(n):
         rank = 0
-        for j in range((n + 7) & -8):
+        for j in range((n + KEY_LANES - 1) & -KEY_LANES):
             rank += keys[j] < keys[i]
         entries[rank] = unsorted[i]
 

@@ -19,7 +19,7 @@ from knapcore._kernel.types cimport (
 from knapcore._kernel.vector cimport split, survey
 
 cdef enum:
-    MOST_BUCKET_BITS = 11
+    MOST_BUCKET_BITS = 11  # so many buckets stay in the first cache
 
 
 ctypedef struct Bucket:

@@ -164,7 +164,11 @@ cdef inline void consider(
     Count copies,
     Index each_way,
 ) noexcept nogil:
-    """Puts an item in the buffer if some copies can move this way, and it passes the bar."""
+    """Puts an item in the buffer if some copies can move this way, and it passes the bar.
+
+    The bar is the rank of the dearest item that the last eviction kept. An item that fails it only
+    lowers the least loss and rate outside. Either way, the weight of its copies is added up.
+    """
     cdef Keyed rank = rank_of(&node.knapsack, pricing, i)
     movers.weight = capped_add(movers.weight, copies * node.knapsack.weights[i])
     # Both numbers are negative only if it passes the bar and has copies. One branch for the two

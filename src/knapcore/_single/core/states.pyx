@@ -4,6 +4,7 @@ from libc.stdint cimport INT64_MIN, UINT32_MAX, int64_t, intptr_t
 from libc.string cimport memmove
 
 from knapcore._kernel.context cimport RUNNING, pause_at, spend
+from knapcore._kernel.invariants cimport CHECKED, invariant
 from knapcore._kernel.memory cimport give_back, take_budgeted
 from knapcore._kernel.types cimport highest_bit, lowest_bit, wide_clamp, wide_subtract, widen
 from knapcore._single.core.lots cimport Cheapest
@@ -78,6 +79,8 @@ cdef bint step(
         states.entries, states.spare = states.spare, states.entries
         states.space, states.spare_space = states.spare_space, states.space
     states.next_lot += 1
+    if CHECKED and context.halt == RUNNING:
+        check_order(states)
     return context.halt == RUNNING
 
 
@@ -96,6 +99,17 @@ cdef void retrace(
         if last.path >> STRETCH == 0:
             return
         last = states.trail[last.path >> STRETCH]
+
+
+cdef inline void check_order(const StateList* states) noexcept nogil:
+    cdef const State* entries = states.entries
+    cdef Index i
+    invariant(states.n < states.space, "a list has a spare place after its end")
+    for i in range(1, states.n):
+        invariant(
+            entries[i - 1].excess < entries[i].excess and entries[i - 1].value < entries[i].value,
+            "no state dominates another",
+        )
 
 
 cdef inline Toll toll_of(Cheapest cheapest) noexcept nogil:

@@ -21,7 +21,7 @@ from knapcore._kernel.types cimport (
 from knapcore._single.node cimport accept, close, finished, to_beat
 
 cdef enum:
-    MOST_BRANCHES = 256
+    MOST_BRANCHES = 256  # both lists stay in the first cache; more branches call for dominance
 
 
 # A change to the break solution: what it adds, and a bit for the rank of each item that it flips.

@@ -8,6 +8,7 @@ from knapcore._kernel.ordering cimport Keyed, select
 
 cdef enum:
     SAMPLE = 128  # of the neighbours' errors, from which `coarsen` takes its tolerance
+    WORK_PER_LAYER = 8
     RAMPS_PER_POLL = 1 << 15
 
 
@@ -34,7 +35,7 @@ cdef Index extend(
     while left:
         size = min(left, RAMPS_PER_POLL)
         left -= size
-        if spend(context, size + 8):
+        if spend(context, size + WORK_PER_LAYER):
             return 0
         for _turn in range(size):
             if taking.weight + item.weight < without.weight:

@@ -43,6 +43,8 @@ cdef enum:
     GAP_PER_CLUSTER = 64  # the beam keeps one state for each such share of the gap, in weight
     RAMPS_PER_BEAM_STATE = 10  # the beam then takes about a sixth of the time
     FIRST_RAMPS_PER_BEAM_STATE = 16
+    LEAST_SPACE = 1024  # for ramps in a buffer, so that short layers never make it grow
+    LIMIT_PER_BUFFERS = 4  # kept layers leave this share of the memory limit to the buffers
 
 cdef double ROOMY_SHARE = 0.8  # of the width: a shorter layer can afford a finer tolerance
 
@@ -292,7 +294,7 @@ cdef Ramp* buffer_for(Refinement* refinement, int which, Index ramps) noexcept n
     cdef Memory* memory = &refinement.scaled.node.context.memory
     if refinement.spaces[which] < ramps:
         give_back(memory, refinement.buffers[which])
-        refinement.spaces[which] = ramps + ramps // 2 + 1024
+        refinement.spaces[which] = ramps + ramps // 2 + LEAST_SPACE
         refinement.buffers[which] = <Ramp*>take_budgeted(
             memory, refinement.spaces[which] * sizeof(Ramp)
         )
@@ -304,7 +306,8 @@ cdef void keep_layer(Refinement* refinement, const Layer* layer, Index at) noexc
     cdef Memory* memory = &refinement.scaled.node.context.memory
     cdef int64_t size = layer.n * sizeof(Ramp)
     cdef Ramp* copy = NULL
-    if memory.charged + size <= memory.limit - memory.limit // 4 or at % refinement.scaled.n == 0:
+    cdef bint is_end = at == 0 or at == refinement.scaled.n
+    if is_end or memory.charged + size <= memory.limit - memory.limit // LIMIT_PER_BUFFERS:
         copy = <Ramp*>take_budgeted(memory, size)
     if copy != NULL:
         memcpy(copy, layer.ramps, size)
