@@ -20,7 +20,7 @@ from knapcore._single.core.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Ver
 from knapcore._single.core.strays cimport expand_strays
 from knapcore._single.core.sweep cimport MOST_TO_SWEEP, may_sweep, sweep
 from knapcore._single.fill.attempts cimport many_lose_nothing, try_to_fill
-from knapcore._single.fill.meeting cimport solve_few
+from knapcore._single.fill.meeting cimport prunes_nothing, solve_few
 from knapcore._single.node cimport (
     accept,
     close,
@@ -66,6 +66,7 @@ cdef enum:
     TREE_SHARE = 2  # the same for the branching on tallies
     FILL_SHARE = 2  # for the attempts at an exact fill
     FEW_SHARE = 16  # and for the four lists, which are sure to end the search
+    FIRST_FILL_WORK = 1 << 16  # enough for a first attempt of most kinds
     # With a heavier break item the fill comes early. Unlimited copies leave few to remove.
     HEAVY_BITS = 24
     HEAVY_BITS_IF_UNLIMITED = 12
@@ -85,7 +86,7 @@ ctypedef struct Proof:
     Refinement refinement
     Tree tree
     int64_t tree_left_at  # the context's work when the tree last had its turn
-    Index fill_passes[3]  # so far, under the pricing of each side and under the plain one
+    Index fills_tried[3]  # so far, under the pricing of each side and under the plain one
     Index width
     int round
     # The stages that run only once.
@@ -105,7 +106,7 @@ cdef void prove(Node* node, const Relaxation* known, Index width) noexcept nogil
     proof.expanding, proof.flattening, proof.sides.n = True, node.budgets.slope, 0
     proof.tried_folding = proof.tried_cuts = proof.tried_residues = False
     proof.tried_few = False
-    proof.fill_passes[0] = proof.fill_passes[1] = proof.fill_passes[2] = 0
+    proof.fills_tried[0] = proof.fills_tried[1] = proof.fills_tried[2] = 0
     open_tree(node, &proof.tree)
     proof.tree_left_at = node.context.work
     if begin(&proof, known):
@@ -142,9 +143,9 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
     open_refinement(node, &proof.relaxation, &proof.refinement)
     if not price_by_ratio(node, &proof.relaxation, &proof.by_ratio):
         return False
-    if fills_early(proof) and many_lose_nothing(node, &proof.by_ratio) and not fill(proof, 0):
-        return False
-    if not try_unlimited(proof, 0):
+    if fills_early(proof) and many_lose_nothing(node, &proof.by_ratio):
+        fill(proof, FIRST_FILL_WORK + node.knapsack.n)
+    if finished(node) or not try_unlimited(proof, 0):
         return False
     return node.knapsack.n <= MANY_ITEMS and not swaps_fall_short(node) or add_cuts(proof)
 
@@ -162,10 +163,10 @@ cdef bint run_round(Proof* proof) noexcept nogil:
         return False
     work = proof.node.context.work - began
     return (
-        try_unlimited(proof, work)
-        and fill(proof, capped_product(work, FILL_SHARE))
+        fill(proof, capped_product(work, FILL_SHARE))
         and try_few(proof, capped_product(work, FEW_SHARE))
         and branch_on_tallies(proof, work)
+        and try_unlimited(proof, work)
         and refine_for(proof, work)
     )
 
@@ -191,13 +192,16 @@ cdef bint fill(Proof* proof, int64_t work) noexcept nogil:
         first_width //= GROWTH * GROWTH
     if proof.width >= first_width and not node.auxiliary:
         for side in range(proof.sides.n):
-            try_to_fill(node, &proof.sides.pricings[side], work, &proof.fill_passes[side])
-        try_to_fill(node, &proof.by_ratio, work, &proof.fill_passes[2])
+            try_to_fill(node, &proof.sides.pricings[side], work, &proof.fills_tried[side])
+        try_to_fill(node, &proof.by_ratio, work, &proof.fills_tried[2])
     return not finished(node)
 
 
 cdef bint try_few(Proof* proof, int64_t work) noexcept nogil:
+    """The four lists need not wait for their share of the work where no bound prunes."""
     if not proof.tried_few and proof.width >= proof.node.budgets.few_from:
+        if prunes_nothing(proof.node, &proof.by_ratio):
+            work = INT64_MAX
         proof.tried_few = solve_few(proof.node, work)
     return not finished(proof.node)
 

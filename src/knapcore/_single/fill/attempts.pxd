@@ -7,5 +7,5 @@ from knapcore._single.reduce.pricing cimport Pricing
 
 cdef bint many_lose_nothing(const Node* node, const Pricing* pricing) noexcept nogil
 cdef void try_to_fill(
-    Node* node, const Pricing* pricing, int64_t work, Index* passes
+    Node* node, const Pricing* pricing, int64_t work, Index* tried
 ) noexcept nogil

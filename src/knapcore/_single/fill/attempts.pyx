@@ -4,7 +4,7 @@ Each attempt starts from some counts, picks changes to them, and has the funnel 
 make. It proves nothing, but where the bound is tight, a solution that meets it ends the search.
 """
 
-from libc.stdint cimport INT64_MAX, uint64_t
+from libc.stdint cimport INT64_MAX
 from libc.string cimport memset
 
 from knapcore._kernel.context cimport copy_counts, need, pause_at, spend
@@ -33,12 +33,13 @@ from knapcore._single.node cimport accept, finished, to_beat
 from knapcore._single.reduce.pricing cimport Loss, allowance
 
 cdef enum:
-    MOST_BITS = 17  # the funnel's lists double from pass to pass, up to 2^this entries
+    MOST_BITS = 20  # the funnel's lists have at most 2^this entries
+    BYTES_PER_LIST_ENTRY = 256  # about what a funnel of long lists takes, for each entry of one
     WORK_PER_LIST_ENTRY = 64  # about what an attempt spends, for each entry of one list
     FEWEST_ITEMS = 4  # with cheap copies
     MOST_MISSES = 2  # in a row, before a kind that has improved is left
     SAMPLE = 32
-    KINDS_PER_PASS = 4
+    KINDS = 4  # that are tried under one pricing
     # A counted change weighs this many times its own weight, plus the copies that it adds. So the
     # room is met in whole grains only by changes that add as many copies as they remove.
     GRAIN_BITS = 7
@@ -54,8 +55,8 @@ cdef enum Kind:
 
 
 # What is tried under the plain pricing, and under one with a second row.
-cdef Kind[KINDS_PER_PASS] PLAIN_KINDS = [COPIES, ANY_COPIES, PAIRS, NEIGHBOURS]
-cdef Kind[KINDS_PER_PASS] COUNTING_KINDS = [COUNTED, COUNTED_WITH_ONE_MORE, NEIGHBOURS, PAIRS]
+cdef Kind[KINDS] PLAIN_KINDS = [COPIES, ANY_COPIES, PAIRS, NEIGHBOURS]
+cdef Kind[KINDS] COUNTING_KINDS = [COUNTED, COUNTED_WITH_ONE_MORE, NEIGHBOURS, PAIRS]
 
 
 # Moves `size` copies from one item to another; either may be -1 for none.
@@ -70,7 +71,7 @@ ctypedef struct Attempt:
     const Pricing* pricing
     const Pricing* by_ratio
     Kind kind
-    uint64_t seed
+    Index seed
     int bits
     Loss cheap
     Count* counts  # what the changes start from
@@ -93,11 +94,11 @@ cdef bint many_lose_nothing(const Node* node, const Pricing* pricing) noexcept n
 
 
 cdef void try_to_fill(
-    Node* node, const Pricing* pricing, int64_t work, Index* passes
+    Node* node, const Pricing* pricing, int64_t work, Index* tried
 ) noexcept nogil:
-    """Makes passes for about this much work, and then for as long as each finds a better fill.
+    """Makes attempts for about this much work, and further ones for as long as they succeed.
 
-    `passes` counts them from call to call, so that each has longer lists or other choices.
+    `tried` counts them from call to call, so that each has longer lists or other choices.
     """
     cdef Mark start = mark(&node.context.memory)
     cdef Attempt* attempt = <Attempt*>need(node.context, sizeof(Attempt))
@@ -105,48 +106,54 @@ cdef void try_to_fill(
     if not finished(node):
         attempt.node, attempt.pricing, attempt.counts = node, pricing, counts
         attempt.by_ratio = pricing if pricing.by_ratio == NULL else pricing.by_ratio
-        make_passes(attempt, capped_add(node.context.work, work), passes)
+        make_attempts(attempt, work, tried)
     release(&node.context.memory, start)
 
 
-cdef void make_passes(Attempt* attempt, int64_t end, Index* passes) noexcept nogil:
-    """A pass tries each kind until one improves. The first is made whatever it costs."""
+cdef void make_attempts(Attempt* attempt, int64_t work, Index* tried) noexcept nogil:
+    """Takes the kinds in turn, with lists that double once all have had theirs."""
     cdef Node* node = attempt.node
     cdef bint plain = attempt.pricing.by_ratio == NULL
     cdef const Kind* kinds = &PLAIN_KINDS[0] if plain else &COUNTING_KINDS[0]
-    cdef bint worthwhile = True
-    cdef Value before
-    cdef Index turn
-    while worthwhile and begin_pass(attempt, passes[0]):
-        if passes[0] and WORK_PER_LIST_ENTRY << attempt.bits > end - node.context.work:
-            return
-        before, worthwhile = node.incumbent.value, False
-        passes[0] += 1
-        for turn in range(KINDS_PER_PASS):
-            worthwhile |= make_attempt(attempt, kinds[turn])
-            if node.incumbent.value > before or finished(node):
-                follow_up(attempt, passes)
-                break
-        passes[0] -= not worthwhile
+    cdef int64_t end = capped_add(node.context.work, work)
+    cdef int affordable = highest_bit(work // WORK_PER_LIST_ENTRY | 1)
+    cdef Index idle = 0
+    cdef Value gap
+    while idle < KINDS and node.context.work <= end and has_cheap_items(attempt):
+        attempt.kind, attempt.seed = kinds[tried[0] % <Index>KINDS], tried[0] // <Index>KINDS
+        attempt.bits = min(node.budgets.fill_bits + attempt.seed, affordable, most_bits(node))
+        attempt.bits = max(attempt.bits, node.budgets.fill_bits)
+        gap = gap_of(node)
+        idle = 0 if make_attempt(attempt) else idle + 1
+        tried[0] += 1
+        if gap_of(node) <= gap // 2:
+            follow_up(attempt)
+            tried[0] += (attempt.seed - (tried[0] - 1) // <Index>KINDS) * <Index>KINDS
 
 
-cdef void follow_up(Attempt* attempt, Index* passes) noexcept nogil:
-    """Repeats the kind that has just improved, with longer lists, until it stops improving."""
-    cdef Value before
+cdef void follow_up(Attempt* attempt) noexcept nogil:
+    """Repeats a kind with longer lists, whatever that costs, for as long as it halves the gap."""
+    cdef Value gap
     cdef Index misses = 0
-    while misses < MOST_MISSES and begin_pass(attempt, passes[0]):
-        before = attempt.node.incumbent.value
-        if not make_attempt(attempt, attempt.kind):
+    while misses < MOST_MISSES and has_cheap_items(attempt):
+        attempt.seed, attempt.bits = attempt.seed + 1, min(attempt.bits + 1, most_bits(attempt.node))
+        gap = gap_of(attempt.node)
+        if not make_attempt(attempt):
             return
-        misses = 0 if attempt.node.incumbent.value > before else misses + 1
-        passes[0] += 1
+        misses = 0 if gap_of(attempt.node) <= gap // 2 else misses + 1
 
 
-cdef bint begin_pass(Attempt* attempt, Index number) noexcept nogil:
-    """False if the node is finished, or has too few cheap items."""
-    cdef Node* node = attempt.node
-    attempt.seed, attempt.bits = number, min(node.budgets.fill_bits + number, MOST_BITS)
-    return not finished(node) and find_cheap(attempt) >= FEWEST_ITEMS
+cdef inline int most_bits(const Node* node) noexcept nogil:
+    cdef int64_t left = node.context.memory.limit - node.context.memory.charged
+    return min(highest_bit(max(left // BYTES_PER_LIST_ENTRY, 2)), MOST_BITS)
+
+
+cdef inline Value gap_of(const Node* node) noexcept nogil:
+    return node.bound - node.incumbent.to_beat
+
+
+cdef inline bint has_cheap_items(Attempt* attempt) noexcept nogil:
+    return not finished(attempt.node) and find_cheap(attempt) >= FEWEST_ITEMS
 
 
 cdef Index find_cheap(Attempt* attempt) noexcept nogil:
@@ -174,12 +181,12 @@ cdef Index find_cheap(Attempt* attempt) noexcept nogil:
     return cheap if allowed >= 0 else 0
 
 
-cdef bint make_attempt(Attempt* attempt, Kind kind) noexcept nogil:
+cdef bint make_attempt(Attempt* attempt) noexcept nogil:
     """Says whether longer lists could do better."""
     cdef Node* node = attempt.node
     cdef Switches* switches = &attempt.switches
+    cdef Kind kind = attempt.kind
     cdef Index n
-    attempt.kind = kind
     if not choose_start(attempt) or not choose_moves(attempt):
         return False
     switches.n, switches.room, switches.grain = 0, 0, 1 << GRAIN_BITS if kind >= COUNTED else 1
@@ -198,7 +205,7 @@ cdef bint make_attempt(Attempt* attempt, Kind kind) noexcept nogil:
         return False
     if set_switches(node.context, switches, attempt.bits, attempt.seed):
         make_changes(attempt)
-    return n > 2 * attempt.bits
+    return n > 3 * attempt.bits
 
 
 cdef bint choose_start(Attempt* attempt) noexcept nogil:

@@ -20,6 +20,7 @@ from knapcore._kernel.types cimport (
     highest_bit,
 )
 from knapcore._single.node cimport accept, close, to_beat
+from knapcore._single.reduce.pricing cimport Loss, allowance
 
 cdef enum:
     MOST_TO_MEET = 64  # a choice among them is the bits of one word
@@ -27,6 +28,7 @@ cdef enum:
     # An inner list has so many more items than an outer one, so that the inner loops are long.
     SKEW = 4
     TOTALS_PER_OUTER_ENTRY = 16  # that a slab has space for
+    SPARE_BITS = 8
     LEAST_SLAB = 256
     BUCKETS_PER_TOTAL = 2  # of that space, so most buckets are empty and most look-ups end at once
 
@@ -85,6 +87,19 @@ ctypedef struct Slab:
     int32_t* firsts  # of each bucket
     Value* best  # entry b is the best value of any total before bucket b, in earlier slabs too
     int32_t* cursors  # the first half's, as they will be after this slab
+
+
+cdef bint prunes_nothing(const Node* node, const Pricing* pricing) noexcept nogil:
+    """Whether the node has a few heavy single items, and changing them all would lose too little."""
+    cdef Index i, n = node.knapsack.n
+    cdef Loss each = allowance(node, pricing) // n
+    # With lighter ones, there are fewer different totals than the lists would go through.
+    if n > MOST_TO_MEET or node.knapsack.capacity >> (n // 2 + SPARE_BITS) == 0:
+        return False
+    for i in range(n):
+        if copies_of(&node.knapsack, i) > 1 or not -each <= pricing.gains[i] <= each:
+            return False
+    return True
 
 
 cdef bint solve_few(Node* node, int64_t work) noexcept nogil:
@@ -154,7 +169,7 @@ cdef bint meet(Context* context, Meeting* meeting) noexcept nogil:
 cdef bint open_halves(Context* context, const Meeting* meeting, Half* halves) noexcept nogil:
     """The items are dealt out in turn, so that the halves' totals span about the same weights."""
     cdef Half* half
-    cdef Index i, side, size, outer
+    cdef Index side, size, outer
     for side in range(2):
         half, size = &halves[side], (meeting.n + side) // 2
         outer = max(size - SKEW, 0) // 2
@@ -165,10 +180,6 @@ cdef bint open_halves(Context* context, const Meeting* meeting, Half* halves) no
         half.cursors = <int32_t*>take_budgeted(&context.memory, half.outer.n * sizeof(int32_t))
         if half.cursors == NULL:
             return False
-        for i in range(half.outer.n):
-            half.cursors[i] = 0
-            if side:
-                half.cursors[i] = fitting(&half.inner, meeting.room - half.outer.entries[i].weight)
     return True
 
 
@@ -241,15 +252,26 @@ cdef inline Index buckets_of(const Slab* slab) noexcept nogil:
 
 
 cdef bint search(Context* context, Meeting* meeting, Half* halves, Slab* slab) noexcept nogil:
+    """Begins in the middle, where the totals are densest and an exact fill is likeliest."""
+    cdef Weight middle = meeting.room // 2
+    return (
+        search_range(context, meeting, halves, slab, middle, meeting.room + 1)
+        and search_range(context, meeting, halves, slab, 0, middle)
+    )
+
+
+cdef bint search_range(
+    Context* context, Meeting* meeting, Half* halves, Slab* slab, Weight start, Weight end
+) noexcept nogil:
     """Each slab's width aims to fill three quarters of its space.
 
     One of width 1 always fits, since each outer entry has at most one partner for a weight.
     """
-    cdef Value best = NOTHING
+    cdef Value best = place_cursors(halves, start, meeting.room)
     cdef Index buckets
-    slab.start, slab.width = 0, meeting.room // halves[0].inner.n + 1
-    while slab.start <= meeting.room and meeting.value < meeting.enough:
-        slab.width = min(slab.width, meeting.room + 1 - slab.start)
+    slab.start, slab.width = start, meeting.room // halves[0].inner.n + 1
+    while slab.start < end and meeting.value < meeting.enough:
+        slab.width = min(slab.width, end - slab.start)
         slab.shift = max(highest_bit(slab.width) + 1 - highest_bit(buckets_of(slab)), 0)
         buckets = ((slab.width - 1) >> slab.shift) + 1
         if spend(context, halves[0].outer.n + halves[1].outer.n + slab.space):
@@ -264,6 +286,22 @@ cdef bint search(Context* context, Meeting* meeting, Half* halves, Slab* slab) n
         slab.start += slab.width
         slab.width = <Weight>min(slab.width * min(0.75 * slab.space / (slab.n + 1), 2), 2e18) + 1
     return True
+
+
+cdef Value place_cursors(Half* halves, Weight start, Weight room) noexcept nogil:
+    """For a slab that begins at `start`. Returns the best value of the first half before it."""
+    cdef Value best = NOTHING
+    cdef const Entry* outer
+    cdef Index i, at
+    for i in range(halves[0].outer.n):
+        outer = &halves[0].outer.entries[i]
+        at = halves[0].cursors[i] = fitting(&halves[0].inner, start - 1 - outer.weight)
+        if at:
+            best = max(best, outer.value + halves[0].inner.entries[at - 1].value)
+    for i in range(halves[1].outer.n):
+        outer = &halves[1].outer.entries[i]
+        halves[1].cursors[i] = fitting(&halves[1].inner, room - start - outer.weight)
+    return best
 
 
 cdef bint gather(const Half* half, Slab* given, Index buckets, Value earlier) noexcept nogil:

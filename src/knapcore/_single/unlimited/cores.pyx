@@ -9,6 +9,7 @@ from knapcore._kernel.ordering cimport select
 from knapcore._kernel.types cimport (
     Index,
     Knapsack,
+    Value,
     Weight,
     Wide,
     capped_product,
@@ -27,13 +28,15 @@ cdef enum:
     VALUE_BITS = 61  # of as many best items as fit; one more is then below 2^62
     GROWTH = 8  # of the core
     WORK_PER_CORE_ITEM = 16  # to sort it
-    # The first turn is short, since the second row closes many of these nodes at once. But where
-    # a round has failed, the step-off is by far the likeliest to succeed.
+    # The first turns are short, since the second row or the tallies close many of these nodes at
+    # once. But where they fail, the step-off is by far the likeliest to succeed.
     FIRST_WORK = 1 << 15
-    SECOND_WORK = 1 << 22
-    SHARE = 8  # how much more work than a round's other stages they get from then on
+    EARLY_GROWTH = 12  # of the work, from each of those turns to the next
+    EARLY_WORK = FIRST_WORK * EARLY_GROWTH * EARLY_GROWTH  # up to here
+    # How much more work than a round's other stages it gets: at most until then, and at least.
+    EARLY_SHARE = 48
+    SHARE = 8
     LEAST_GROWTH = 4  # of their work from turn to turn, since each starts afresh
-    DESCENT_PART = 32  # of the work, where the step-off can run
 
 
 cdef void solve_unlimited(Node* node, const Item* break_item, int64_t round_work) noexcept nogil:
@@ -43,7 +46,9 @@ cdef void solve_unlimited(Node* node, const Item* break_item, int64_t round_work
     cdef Stock stock
     stock.node = node
     if round_work:
-        work = max(SECOND_WORK, capped_product(round_work, SHARE))
+        work = min(capped_product(node.unlimited_work, EARLY_GROWTH), EARLY_WORK)
+        work = min(work, capped_product(round_work, EARLY_SHARE))
+        work = max(work, capped_product(round_work, SHARE), FIRST_WORK)
         if work // LEAST_GROWTH < node.unlimited_work:
             return
     if not node.budgets.descent and not node.budgets.step_off:
@@ -51,7 +56,7 @@ cdef void solve_unlimited(Node* node, const Item* break_item, int64_t round_work
     if node.unlimited_work or is_unlimited(break_item, node.knapsack.capacity):
         if find_best(&stock) and list_others(&stock):
             node.unlimited_work = max(node.unlimited_work, work)
-            if search(&stock, work):
+            if search(&stock, work, round_work):
                 close(node)
     release(&node.context.memory, start)
 
@@ -102,14 +107,10 @@ cdef bint list_others(Stock* stock) noexcept nogil:
     return not spend(node.context, 2 * knapsack.n)
 
 
-cdef bint search(Stock* stock, int64_t work) noexcept nogil:
+cdef bint search(Stock* stock, int64_t work, int64_t round_work) noexcept nogil:
     """Says whether nothing of interest is left."""
     cdef Node* node = stock.node
-    cdef int64_t own = work // 4
-    if node.budgets.step_off and may_step_off(stock, work):
-        own = work // DESCENT_PART
-    own += FIRST_WORK + WORK_PER_CORE_ITEM // 2 * stock.n
-    if node.budgets.descent and descend_on_cores(stock, own):
+    if node.budgets.descent and descend_on_cores(stock, FIRST_WORK + round_work):
         return True
     if finished(node) or not node.budgets.step_off or not may_step_off(stock, work):
         return False
@@ -117,22 +118,30 @@ cdef bint search(Stock* stock, int64_t work) noexcept nogil:
 
 
 cdef bint descend_on_cores(Stock* stock, int64_t work) noexcept nogil:
-    """A core that is not the last gets work in step with its size."""
+    """Small cores get work in step with their size.
+
+    A large one must follow a success, unless the step-off cannot take over.
+    """
     cdef Node* node = stock.node
     cdef Stock core = stock[0]
     cdef Index size = node.budgets.unlimited_core
-    cdef bint last = False, complete
-    while not last:
-        last = 2 * size > stock.n or size * WORK_PER_CORE_ITEM > work // 2
-        core.n = stock.n if 2 * size > stock.n else size
+    cdef bint whole = False, complete, succeeded = True
+    cdef Value gap
+    while not whole:
+        whole = 2 * size > stock.n
+        core.n = stock.n if whole else size
+        if not succeeded and core.n * WORK_PER_CORE_ITEM > work and may_step_off(stock, work):
+            return False
         select(node.context, stock.others, 0, core.n, stock.n)
         if spend(node.context, stock.n):
             return False
-        complete = descend(&core, work if last else 2 * size * WORK_PER_CORE_ITEM)
+        gap = node.bound - node.incumbent.to_beat
+        complete = descend(&core, work if whole else min(2 * size * WORK_PER_CORE_ITEM, work))
         if finished(node):
             return False
         if drop_others(stock, core.n) == 0 and complete:
             return True
+        succeeded = complete or node.bound - node.incumbent.to_beat <= gap // 2
         size *= GROWTH
     return False
 

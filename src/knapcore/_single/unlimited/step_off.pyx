@@ -36,7 +36,9 @@ from knapcore._single.unlimited.stock cimport most_shortfall, shortfall
 
 cdef enum:
     WEIGHT_BITS = 26  # of any item: the arrays have a cell for each unit of weight
-    CELLS_PER_WORK = 8  # to get and clear those arrays
+    CELLS_PER_WORK = 8  # to clear those arrays
+    CACHED_CELLS = 1 << 18
+    WORK_PER_FRESH_CELL = 3  # beyond those, mostly to get its page
     CELLS_PER_POLL = 1 << 18
     WORK_PER_LOAD = 8
     GRADES = 64  # of loss, by which steps are filed
@@ -44,6 +46,7 @@ cdef enum:
     FIRST_LOADS = 1024  # that their list has space for
     # Where the capacity holds so many of the heaviest item, loss is likely to end the search first.
     ROOMY = 8
+    MOST_OVERRUN = 16
 
 
 ctypedef struct Load:
@@ -94,34 +97,40 @@ ctypedef struct Search:
     Loss allowed
     Loss slack_rate
     bint by_loss  # the measure that the search goes half way by
-    int64_t end  # of the work
+    int64_t began  # the context's work then
+    int64_t work  # that it may spend
     Value to_beat
     Value enough  # the node's bound
     Load found  # with its best partner it is worth `to_beat`; its weight is -1 until there is one
 
 
+cdef inline int64_t work_for_cells(Weight cells) noexcept nogil:
+    return max(cells // CELLS_PER_WORK, WORK_PER_FRESH_CELL * (cells - CACHED_CELLS))
+
+
 cdef bint may_step_off(const Stock* stock, int64_t work) noexcept nogil:
     """Whether this much work would pay for the arrays."""
     cdef Weight heaviest = max(stock.heaviest, stock.best.weight)
-    return not (heaviest | stock.n) >> WEIGHT_BITS and heaviest // CELLS_PER_WORK <= work
+    return not (heaviest | stock.n) >> WEIGHT_BITS and work_for_cells(heaviest) <= work
 
 
 cdef bint step_off(const Stock* stock, int64_t work) noexcept nogil:
     """Says whether it has seen all that the stock has of interest, within this work."""
     cdef Node* node = stock.node
-    cdef int64_t end = capped_add(node.context.work, work + stock.heaviest // CELLS_PER_WORK)
-    if node.knapsack.capacity // ROOMY > stock.heaviest and search_half_way(stock, True, end):
+    cdef int64_t end = capped_add(node.context.work, work)
+    if node.knapsack.capacity // ROOMY > stock.heaviest and search_half_way(stock, True, work):
         return True
-    return not finished(node) and node.context.work < end and search_half_way(stock, False, end)
+    return not finished(node) and node.context.work < end and search_half_way(stock, False, work)
 
 
-cdef bint search_half_way(const Stock* stock, bint by_loss, int64_t end) noexcept nogil:
+cdef bint search_half_way(const Stock* stock, bint by_loss, int64_t work) noexcept nogil:
     cdef Node* node = stock.node
     cdef Mark start = mark(&node.context.memory)
     cdef Search search
     cdef bint complete = False
-    search.stock, search.node, search.by_loss, search.end = stock, node, by_loss, end
+    search.stock, search.node, search.by_loss, search.work = stock, node, by_loss, work
     if open_search(&search):
+        search.began = node.context.work
         complete = settle_first_half(&search)
         if complete and search.ring.n:
             complete = pair_second_half(&search) and not by_loss
@@ -155,7 +164,7 @@ cdef bint open_search(Search* search) noexcept nogil:
     search.n_steps, search.n_loads, search.space, search.found.weight = 0, 0, FIRST_LOADS, -1
     if search.ring.marks == NULL or search.ring.values == NULL or search.ring.lasts == NULL:
         return False
-    if search.rests.values == NULL or spend(context, cells // CELLS_PER_WORK):
+    if search.rests.values == NULL or spend(context, work_for_cells(stock.heaviest)):
         return False
     memset(search.ring.marks, 0, cells // 8)
     memset(search.cheap_steps, 0, GRADES * search.words * sizeof(uint64_t))
@@ -260,7 +269,7 @@ cdef bint settle_first_half(Search* search) noexcept nogil:
         if weight > node.knapsack.capacity // 2:
             break
         spend(node.context, WORK_PER_LOAD + ((weight - load.weight) >> 8))
-        if node.context.halt != RUNNING or node.context.work > search.end or search.allowed < 0:
+        if node.context.halt != RUNNING or search.allowed < 0 or is_spent(search, weight):
             return False
         load = take_load(&search.ring, weight)
         rest, loss = rest_of(&search.stock.best, &load), loss_of(search, load.value, weight)
@@ -273,6 +282,16 @@ cdef bint settle_first_half(Search* search) noexcept nogil:
         if loss <= search.allowed and not (search.by_loss and loss > search.allowed // 2 + 1):
             take_steps(search, load, search.allowed - loss)
     return True
+
+
+cdef inline bint is_spent(const Search* search, Weight weight) noexcept nogil:
+    """A search may overrun its work if it is far along, since the next would start afresh."""
+    cdef int64_t spent = search.node.context.work - search.began
+    cdef double progress
+    if spent <= search.work:
+        return False
+    progress = 2.0 * weight / search.node.knapsack.capacity
+    return spent > MOST_OVERRUN * progress * progress * search.work
 
 
 cdef inline bint keep(Search* search, Load* load, Loss loss) noexcept nogil:
