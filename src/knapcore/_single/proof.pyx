@@ -39,7 +39,7 @@ from knapcore._single.refine.refinement cimport (
     open_refinement,
     refine,
 )
-from knapcore._single.tallies.tree cimport Tree, close_tree, grow_tree, open_tree
+from knapcore._single.tallies.tree cimport Tree, close_tree, grow_tree, open_tree, price_by_tree
 from knapcore._single.unlimited.cores cimport solve_unlimited
 from knapcore._single.unlimited.stock cimport is_unlimited
 from knapcore._single.watch cimport watch_merger, watch_part
@@ -60,10 +60,10 @@ cdef enum:
     # A side stage's budget, for each state of the width: what the expanding core may spend too.
     WORK_PER_WIDTH = 64
     TIERS_HEAD_START = GROWTH * GROWTH  # on tiers the refinement begins two rounds early
-    # How much more work than the other stages the refinement gets.
-    SHARE_IN_TIERS = 48
-    SHARE_ONCE_HELPED = 6
-    TREE_SHARE = 2  # the same for the branching on tallies
+    WORK_PER_WIDTH_IN_TIERS = 24 * WORK_PER_WIDTH  # and gets nearly all of the work
+    SHARE_ONCE_HELPED = 6  # elsewhere, how much more than the others it gets if it narrows the gap
+    REFINEMENT_PER_TREE = 8  # the tree's share counts only this part of the refinement's work
+    # How much more work than the other stages a stage gets.
     FILL_SHARE = 2  # for the attempts at an exact fill
     FEW_SHARE = 16  # and for the four lists, which are sure to end the search
     FIRST_FILL_WORK = 1 << 16  # enough for a first attempt of most kinds
@@ -75,6 +75,7 @@ cdef enum:
 # asks for more in its first round, where a better incumbent is likely to come.
 cdef double FREE_SHARE = 0.5
 cdef double FIRST_FREE_SHARE_OF_A_SIDE = 0.25
+cdef double TREE_FREE_SHARE = 0.25  # and so does the tree, whose branches a new start loses
 
 
 # What the stages of one node have found out so far.
@@ -355,10 +356,23 @@ cdef bint branch_on_tallies(Proof* proof, int64_t work) noexcept nogil:
     cdef Index first_width = node.budgets.tallies_from
     if node.auxiliary or proof.width < first_width // GROWTH:
         return True
-    if proof.width >= first_width or weight_pattern_of(&node.knapsack).in_tiers:
-        grow_tree(&proof.tree, proof.width, max(capped_product(work, TREE_SHARE), since // GROWTH))
-        proof.tree_left_at = node.context.work
-    return not finished(node)
+    if proof.width < first_width and not weight_pattern_of(&node.knapsack).in_tiers:
+        return True
+    grow_tree(&proof.tree, proof.width, max(work, since // REFINEMENT_PER_TREE))
+    proof.tree_left_at = node.context.work
+    return not finished(node) and narrow_to_tree(proof)
+
+
+cdef bint narrow_to_tree(Proof* proof) noexcept nogil:
+    """Starts over on the items that the tree's branches do not all agree on, if those are few."""
+    cdef Node* node = proof.node
+    cdef Mark start = mark(&node.context.memory)
+    cdef Pricing agreed
+    cdef bint few = price_by_tree(&proof.tree, &agreed) and narrows(node, &agreed, TREE_FREE_SHARE)
+    if few:
+        note_bound(node, prove_narrowed(proof, &agreed, -1))
+    release(&node.context.memory, start)
+    return not few and not finished(node)
 
 
 cdef bint refine_for(Proof* proof, int64_t work) noexcept nogil:
@@ -369,11 +383,13 @@ cdef bint refine_for(Proof* proof, int64_t work) noexcept nogil:
         return proof.expanding
     if not proof.expanding:
         return use_what_is_left(proof)
-    if (
+    if proof.tree.leads:
+        refine(refinement, work if proof.width >= node.budgets.refine_from else 0)
+    elif (
         proof.width >= node.budgets.refine_from // TIERS_HEAD_START
         and weight_pattern_of(&node.knapsack).in_tiers
     ):
-        refine(refinement, capped_product(work, SHARE_IN_TIERS))
+        refine(refinement, WORK_PER_WIDTH_IN_TIERS * proof.width)
     elif proof.width >= node.budgets.refine_from:
         refine(refinement, work)
         if refinement.helped:

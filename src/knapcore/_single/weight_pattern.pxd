@@ -11,6 +11,7 @@ cdef enum:
     FEWEST_IN_TIERS = 64  # a smaller sample leaves bins empty by chance
     LIGHT_BINS = 16  # some tier lies in these, below half the heaviest weight
     CROWDED_BINS = 12  # tiers that fall by a ratio run together in these, so they are passed over
+    RAREST_HEAVY = 8  # with fewer than one item in so many above the first bin, it is a long tail
 
 
 ctypedef struct WeightPattern:
@@ -41,6 +42,7 @@ cdef inline WeightPattern weight_pattern_of(const Knapsack* knapsack) noexcept n
         n >= FEWEST_IN_TIERS
         and occupied & ((1 << LIGHT_BINS) - 1) != 0
         and three_in_a_row >> CROWDED_BINS == 0
+        and (n - light) * RAREST_HEAVY > n
     )
     pattern.mostly_light = 2 * light > n and not pattern.in_tiers
     return pattern

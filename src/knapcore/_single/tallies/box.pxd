@@ -15,7 +15,7 @@ cdef struct Branch:
     Value bound  # in the caller's terms
     Index serial  # later branches have higher ones
     Index width  # for its next expansion
-    int idle  # how many splits in a row, down to this branch, closed next to none of the gap
+    int idle  # how many splits in a row, down to this branch, were idle
     Index size  # how many items are free
     Value packed_value
     Limits limits  # on the totals of the free items, by whose order its basis goes

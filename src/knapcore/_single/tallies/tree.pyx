@@ -6,16 +6,31 @@ of weights. Branching on those totals closes most of the gap in a few steps. Eac
 losses of its own, under which the expanding core finds its best solution and often settles it.
 """
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport INT64_MAX, uint64_t
 from libc.string cimport memset
 
-from knapcore._kernel.context cimport need, pause_at, spend
+from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.memory cimport Mark, give_back, mark, release, take_budgeted
 from knapcore._kernel.ordering cimport sort
-from knapcore._kernel.types cimport Knapsack, Value, capped_add, capped_product, copies_of
+from knapcore._kernel.types cimport (
+    Knapsack,
+    Value,
+    capped_add,
+    capped_product,
+    copies_of,
+    wide_high,
+    widen,
+)
 from knapcore._single.core.expansion cimport SETTLED, expand
 from knapcore._single.node cimport finished, in_callers_terms, note_bound
-from knapcore._single.reduce.pricing cimport Pricing, allowance, bound_after
+from knapcore._single.reduce.pricing cimport (
+    RULED_OUT,
+    Loss,
+    allowance,
+    bound_after,
+    shift_for,
+    surplus,
+)
 from knapcore._single.tallies.box cimport (
     Box,
     narrow_into,
@@ -25,7 +40,7 @@ from knapcore._single.tallies.box cimport (
     words_for,
     write_incumbent,
 )
-from knapcore._single.tallies.choice cimport choose_children, cutoff_of
+from knapcore._single.tallies.choice cimport NO_SPLIT, USEFUL, Split, choose_children, cutoff_of
 from knapcore._single.tallies.dual cimport Vertex, optimise
 from knapcore._single.tallies.tally cimport Limit, Tally
 
@@ -33,15 +48,17 @@ cdef enum:
     TOTAL_BITS = 61  # of all values and of all weights, so that a few totals add up in int64
     GROWTH = 4  # of a resting branch's width
     # A split that closes nothing may still lead to a better incumbent, or to a split that does.
-    MOST_IDLE = 3
+    MOST_IDLE = 6
     FIRST_VISITS = 3  # a spell has so many whatever they cost: the first few seldom lower the bound
 
-cdef double WORTHWHILE = 0.02  # a split is idle unless one side closes this share of the gap
 cdef double PROGRESS = 0.8  # a spell that leaves at most this share of the gap earns another
+# A spell's work, in that of the other stages. It halves with each turn that makes no progress.
+cdef double FULL_SHARE = 4
+cdef double LEAST_SHARE = 0.25
 
 
 cdef void open_tree(Node* node, Tree* tree) noexcept nogil:
-    tree[0] = Tree(node, NULL, NULL, NULL, NULL, -1, 0, True)
+    tree[0] = Tree(node, NULL, NULL, NULL, NULL, -1, 0, True, False, FULL_SHARE)
 
 
 cdef void close_tree(Tree* tree) noexcept nogil:
@@ -54,13 +71,14 @@ cdef void close_tree(Tree* tree) noexcept nogil:
     while tree.spare != NULL:
         branch = take_first(&tree.spare)
         give_back(&tree.node.context.memory, branch)
-    tree.made = 0
+    tree.made, tree.leads = 0, False
 
 
 cdef void grow_tree(Tree* tree, Index width, int64_t work) noexcept nogil:
-    """Visits branches in spells of about this much work, with expansions up to this width."""
+    """Visits branches in spells, in step with the others' work. No expansion is wider."""
     cdef Node* node = tree.node
-    cdef double gap
+    cdef double gap, first_gap = node.bound - node.incumbent.to_beat
+    cdef int64_t spell = <int64_t>min(tree.share * work, 2.0**62)
     if not tree.usable or (tree.made == 0 and not plant(tree)):
         return
     while tree.resting != NULL:
@@ -68,10 +86,12 @@ cdef void grow_tree(Tree* tree, Index width, int64_t work) noexcept nogil:
     tree.resting_bound = -1
     while not finished(node):
         gap = node.bound - node.incumbent.to_beat
-        if not run_spell(tree, width, capped_add(node.context.work, work)):
+        if not run_spell(tree, width, capped_add(node.context.work, spell)):
             break
         if node.bound - node.incumbent.to_beat > PROGRESS * gap:
             break
+    tree.leads = node.bound - node.incumbent.to_beat <= PROGRESS * first_gap
+    tree.share = FULL_SHARE if tree.leads else max(tree.share / 2, LEAST_SHARE)
 
 
 cdef bint run_spell(Tree* tree, Index width, int64_t end) noexcept nogil:
@@ -98,6 +118,62 @@ cdef bint run_spell(Tree* tree, Index width, int64_t end) noexcept nogil:
 
 cdef inline Value bound_of_tree(const Tree* tree) noexcept nogil:
     return max(tree.resting_bound, -1 if tree.open == NULL else tree.open.bound)
+
+
+cdef bint price_by_tree(Tree* tree, Pricing* pricing) noexcept nogil:
+    """Writes a pricing that rules out a change to each item that all branches have fixed alike.
+
+    No other item loses anything under it. False where there is no tree, or on a halt.
+    """
+    cdef Node* node = tree.node
+    cdef Index rank, i, n = node.knapsack.n, words = words_for(node)
+    cdef uint64_t* marks = <uint64_t*>need(node.context, 2 * words * sizeof(uint64_t))
+    cdef bint some, every
+    pricing.gains = <Loss*>need(node.context, 2 * n * sizeof(Loss))
+    if tree.made == 0 or marks == NULL or pricing.gains == NULL or not agree(tree, marks, words):
+        return False
+    pricing.base, pricing.value, pricing.room = pricing.gains + n, 0, node.knapsack.capacity
+    for rank in range(n):
+        if pause_at(node.context, rank):
+            return False
+        i = tree.order[rank].position
+        some, every = has_bit(marks, rank), has_bit(marks + words, rank)
+        pricing.gains[i] = RULED_OUT if every else 0 if some else -RULED_OUT
+        pricing.base[i] = every * copies_of(&node.knapsack, i)
+        pricing.value += pricing.base[i] * node.knapsack.values[i]
+        pricing.room -= pricing.base[i] * node.knapsack.weights[i]
+    pricing.ceiling = widen((node.bound - node.offset) // node.unit - pricing.value)
+    pricing.by_ratio, pricing.by_rate, pricing.farthest = NULL, False, INT64_MAX
+    pricing.scale, pricing.price, pricing.slack_rate = 1, 0, 0
+    if wide_high(surplus(node, pricing)) < 0:
+        return False
+    pricing.shift = shift_for(surplus(node, pricing))
+    return not spend(node.context, 2 * n)
+
+
+cdef bint agree(Tree* tree, uint64_t* marks, Index words) noexcept nogil:
+    """Marks the items that some branch may pack, and then those that every branch has packed.
+
+    It puts all branches to rest, where they make a list, and passes over those of no interest.
+    """
+    cdef Branch* branch
+    cdef Index word
+    memset(marks, 0, words * sizeof(uint64_t))
+    memset(marks + words, 0xFF, words * sizeof(uint64_t))
+    while tree.open != NULL and not spend(tree.node.context, 8):
+        tree.resting_bound = bound_of_tree(tree)
+        put_first(&tree.resting, pop(tree))
+    branch = tree.resting
+    while branch != NULL and not spend(tree.node.context, words // 4 + 1):
+        for word in range(words if branch.bound > tree.node.incumbent.to_beat else 0):
+            marks[word] |= branch.free[word] | branch.packed[word]
+            marks[words + word] &= branch.packed[word]
+        branch = branch.below[0]
+    return tree.node.context.halt == RUNNING
+
+
+cdef inline bint has_bit(const uint64_t* words, Index rank) noexcept nogil:
+    return words[rank >> 6] >> (rank & 63) & 1
 
 
 cdef bint plant(Tree* tree) noexcept nogil:
@@ -178,9 +254,9 @@ cdef bint split(Tree* tree, Box* box) noexcept nogil:
     cdef Branch* made[2]
     cdef Pricing pricing
     cdef int side
-    cdef double gain = choose_children(box, children) if box.vertex.feasible else -1
-    cdef int idle = 0 if gain >= WORTHWHILE else box.branch.idle + 1
-    if gain < 0 or idle > MOST_IDLE or not open_pricing(box, &pricing):
+    cdef Split chosen = choose_children(box, children) if box.vertex.feasible else NO_SPLIT
+    cdef int idle = 0 if chosen == USEFUL else box.branch.idle + 1
+    if chosen == NO_SPLIT or idle > MOST_IDLE or not open_pricing(box, &pricing):
         return False
     made[0] = made[1] = NULL
     for side in range(2):
