@@ -408,8 +408,6 @@ cdef bint use_what_is_left(Proof* proof) noexcept nogil:
     if not finished(node) and not proof.tried_residues:
         if node.budgets.residues_from <= <Index>1 << WIDTH_BITS:
             run_residues(proof, INT64_MAX)
-    if not finished(node) and node.budgets.tallies_from <= <Index>1 << WIDTH_BITS:
-        grow_tree(&proof.tree, proof.width, INT64_MAX)
     # A better incumbent may let the next round fix more items, and some stages wait for a round.
     if not finished(node) and node.incumbent.value == incumbent and proof.round >= FOLDING_ROUND:
         node.context.halt = MEMORY_LIMIT
