@@ -155,7 +155,8 @@ def test_bad_input_gives_one_line_and_status_2(run, arguments, message):
     out, err = run(*arguments.split(), status=2)
     assert (out, err.count("\n")) == ("", 1)
     assert err.startswith("knapcore: error: ")
-    assert message in err
+    # Advice is quoted for the system's own shell.
+    assert message.replace('"', "'") in err.replace('"', "'")
     assert Path("kit.csv").read_text(encoding="utf-8") == KIT
 
 
