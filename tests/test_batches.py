@@ -250,6 +250,38 @@ def test_a_problem_that_does_not_pickle_fails_alone_in_a_process_pool():
         assert_only_the_lock_fails(knapcore.solve_many(batch_with_a_lock(), **options))
 
 
+class TwoPartError(Exception):
+    def __init__(self, message, detail):
+        super().__init__(message)
+        self.detail = detail
+
+
+def raise_what_does_not_unpickle(_):
+    raise TwoPartError("no luck", 2)
+
+
+def test_an_error_that_cannot_travel_back_keeps_its_message_and_spares_the_pool():
+    hard = knapcore.generate("strongly-correlated", 200)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        options = {"executor": pool, "workers": 1, "errors": "return"}
+        (error,) = knapcore.solve_many([hard], callback=raise_what_does_not_unpickle, **options)
+        assert (type(error), str(error)) == (RuntimeError, "TwoPartError: no luck")
+        assert knapcore.solve_many([GOOD], **options) == [knapcore.solve(*GOOD)]
+
+
+def test_rules_and_alternatives_travel_to_another_process():
+    ruled = [knapcore.generate(kind, 20) for kind in ("line-up", "several-groups", "invoices")]
+    named = knapcore.Problem([3, 4], {"kg": [1, 2], "l": [2, 1]}, {"kg": 3, "l": 2}, min_count=1)
+    hopeless = knapcore.generate("invoices", 70, size=10**15, count=35)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        found = knapcore.solve_many([*ruled, named], executor=pool, alternatives=2)
+        with pytest.raises(knapcore.NoSolutionError, match="problem 0") as caught:
+            knapcore.solve_many([hopeless], executor=pool, time_limit=0.01)
+    expected = [knapcore.solve(each, alternatives=2).to_dict() for each in (*ruled, named)]
+    assert [each.to_dict() for each in found] == expected
+    assert (caught.value.status, caught.value.bound) == ("time_limit", hopeless.capacity)
+
+
 @pytest.mark.filterwarnings("ignore")
 def test_a_problem_that_dask_refuses_to_submit_fails_alone(tmp_path):
     distributed = pytest.importorskip("distributed")

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import sys
 from collections.abc import Callable
 from itertools import pairwise
 from threading import Event
@@ -55,9 +56,11 @@ class Task:
         self.flag = StopFlag()
         self.stopped = False
         self.submitted = Event()
+        self.is_remote = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Task, (self.method, self.options, self.keep_going, self.alternatives)
+        arguments = self.method, self.options, self.keep_going, self.alternatives
+        return Task, arguments, {"is_remote": True}
 
     def solve(self, problem: object, warnings: list[Warning]) -> Solution:
         """Solve one problem, and add its warnings to the list."""
@@ -102,7 +105,8 @@ class Chunk:
                 group = solve_group(ahead, shared) if grouped else []
                 results += group or [task.solve(problems[done], fresh)]
             except Exception as error:
-                results.append(_labelled(error, self.first + done))
+                failure = _fit_to_travel(error) if task.is_remote else error
+                results.append(_labelled(failure, self.first + done))
                 if not task.keep_going:
                     break
             while fresh:
@@ -141,6 +145,16 @@ def _pickles(problem: object) -> bool:
     except Exception:  # An object's own methods may raise anything.
         return False
     return True
+
+
+def _fit_to_travel(error: Exception) -> Exception:
+    """A callback may raise what does not unpickle, which breaks a pool and stalls Dask."""
+    pickler = sys.modules.get("cloudpickle", pickle)  # With it, Dask also sends a script's classes.
+    try:
+        pickle.loads(pickler.dumps(error))
+    except Exception:
+        return RuntimeError(f"{type(error).__name__}: {error}")
+    return error
 
 
 def _labelled(error: Exception, position: int) -> Exception:
