@@ -16,6 +16,7 @@ FOLDER has the discounted knapsack instances as tables with the columns group, v
 """
 
 import argparse
+import copy
 import csv
 import ctypes
 import re
@@ -26,6 +27,7 @@ from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 import knapcore
 from knapcore._generate.groups import KINDS, one_from_each_group
@@ -49,6 +51,12 @@ class Times(NamedTuple):
         return duration(self.ours), duration(self.peer), self.speedup
 
 
+class Menus(NamedTuple):
+    sizes: NDArray[np.int64]
+    values: NDArray[np.int64]
+    weights: NDArray[np.int64]
+
+
 class Peer:
     def __init__(self, path: Path) -> None:
         self.call = ctypes.CDLL(str(path.resolve())).solve_groups
@@ -56,43 +64,49 @@ class Peer:
         pointer = np.ctypeslib.ndpointer(np.int64, flags="C")
         self.call.argtypes = [ctypes.c_int64, *[pointer] * 3, ctypes.c_int64, ctypes.c_void_p]
 
-    def solve(self, problem: Keywords) -> tuple[float, int]:
-        """The seconds and the optimum. Taking nothing from a group becomes one more option."""
-        values, weights, sizes = (
-            problem["values"],
-            problem["weights"],
-            np.bincount(problem["groups"]),
-        )
-        if not problem.get("min_per_group"):
-            firsts = np.cumsum(sizes) - sizes
-            values, weights = np.insert(values, firsts, 0), np.insert(weights, firsts, 0)
-            sizes += 1
+    def solve(self, menus: Menus, capacity: int) -> tuple[float, int]:
+        """The seconds and the optimum."""
         seconds = ctypes.c_double()
-        optimum = self.call(
-            len(sizes), sizes, values, weights, problem["capacity"], ctypes.byref(seconds)
-        )
+        optimum = self.call(len(menus.sizes), *menus, capacity, ctypes.byref(seconds))
         return seconds.value, optimum
+
+
+def menus_of(problem: Keywords) -> Menus:
+    """Taking nothing from a group becomes one more option."""
+    values, weights, sizes = problem["values"], problem["weights"], np.bincount(problem["groups"])
+    if problem.get("min_per_group"):
+        return Menus(sizes, values, weights)
+    firsts = np.cumsum(sizes) - sizes
+    return Menus(sizes + 1, np.insert(values, firsts, 0), np.insert(weights, firsts, 0))
 
 
 def solve(problem: Keywords) -> knapcore.Solution:
     return knapcore.solve(**problem)
 
 
-def race(problem: Keywords, peer: Peer, peer_first: bool, optimum: int | None = None) -> Times:
-    """Times both once, and checks our choice and both optima."""
-    theirs = peer.solve(problem) if peer_first else None
-    seconds, solution = timed(solve, problem)
-    peer_seconds, peer_value = theirs or peer.solve(problem)
-    taken = np.bincount(problem["groups"], solution.counts)
-    if not (
-        solution.optimal
-        and problem.get("min_per_group", 0) <= taken.min() <= taken.max() <= 1
-        and problem["weights"] @ solution.counts <= problem["capacity"]
-        and problem["values"] @ solution.counts == solution.value == peer_value
-        and optimum in (None, solution.value)
-    ):
-        raise SystemExit(f"we have {solution}, the peer {peer_value}, and the list {optimum}")
-    return Times(seconds, peer_seconds)
+def fresh_copy(problem: Keywords) -> Keywords:
+    return {name: copy.copy(argument) for name, argument in problem.items()}
+
+
+def race(problems: list[Keywords], peer: Peer, optimum: int | None = None) -> Times:
+    """The geometric mean times of one solve of each problem. The first only warms up.
+
+    Each solver takes all problems in a row, and gets each freshly copied.
+    """
+    ours = [timed(solve, fresh_copy(problem)) for problem in problems]
+    loaded = [(menus_of(problem), problem["capacity"]) for problem in problems]
+    theirs = [peer.solve(*arguments) for arguments in loaded]
+    for problem, (_, solution), (_, peer_value) in zip(problems, ours, theirs, strict=True):
+        taken = np.bincount(problem["groups"], solution.counts)
+        if not (
+            solution.optimal
+            and problem.get("min_per_group", 0) <= taken.min() <= taken.max() <= 1
+            and problem["weights"] @ solution.counts == solution.weight <= problem["capacity"]
+            and problem["values"] @ solution.counts == solution.value == peer_value
+            and optimum in (None, solution.value)
+        ):
+            raise SystemExit(f"we have {solution}, the peer {peer_value}, and the list {optimum}")
+    return Times(*(geometric_mean(seconds for seconds, _ in runs[1:]) for runs in (ours, theirs)))
 
 
 def instance(kind: str, shape: tuple[int, int, int], seed: int, index: int) -> Keywords:
@@ -114,12 +128,8 @@ def classes(peer: Peer, options: argparse.Namespace) -> None:
     speedups = []
     for kind in filter(re.compile(options.kinds).search, KINDS):
         for shape in options.shape or SHAPES:
-            # The first instance only warms up.
-            _, *heats = (
-                race(instance(kind, tuple(shape), options.seed, index), peer, index % 2 == 0)
-                for index in range(options.instances + 1)
-            )
-            times = Times(*map(geometric_mean, zip(*heats, strict=True)))
+            indices = range(options.instances + 1)
+            times = race([instance(kind, tuple(shape), options.seed, i) for i in indices], peer)
             table.row(kind.removeprefix("groups-"), *shape, *times.cells())
             speedups.append(times.speedup)
     summarise(speedups)
@@ -131,8 +141,8 @@ def discounted(peer: Peer, options: argparse.Namespace) -> None:
     rng, speedups = np.random.default_rng(options.seed), []
     for entry in csv.DictReader((options.discounted / "optima.csv").read_text().splitlines()):
         items = np.loadtxt(options.discounted / entry["file"], np.int64, delimiter=",", skiprows=1)
-        heats = []
-        for index in range(options.instances + 1):
+        problems = []
+        for _ in range(options.instances + 1):
             groups = rng.permutation(items[:, 0].max() + 1)[items[:, 0]]
             order = np.argsort(groups, kind="stable")
             problem = {
@@ -141,8 +151,8 @@ def discounted(peer: Peer, options: argparse.Namespace) -> None:
                 "capacity": int(entry["capacity"]),
                 "groups": groups[order],
             }
-            heats.append(race(problem, peer, index % 2 == 0, int(entry["optimum"])))
-        times = Times(*map(geometric_mean, zip(*heats[1:], strict=True)))
+            problems.append(problem)
+        times = race(problems, peer, int(entry["optimum"]))
         table.row(entry["file"], *times.cells())
         speedups.append(times.speedup)
     summarise(speedups)
@@ -152,9 +162,10 @@ def large(peer: Peer, options: argparse.Namespace) -> None:
     table = Table(
         "uncorrelated groups of 10", "knapcore", "MCKNAP", "times faster", "bytes an option"
     )
+    warm_up = instance("groups-uncorrelated", SHAPES[-1], options.seed, 0)
     for index in range(3):
         problem = instance("groups-uncorrelated", (options.large, 10, 10**4), options.seed, index)
-        times = race(problem, peer, index % 2 == 0)
+        times = race([warm_up, problem], peer)
         memory = added_memory(solve, problem) / len(problem["values"])
         table.row(f"{options.large:,}", *times.cells(), memory)
 

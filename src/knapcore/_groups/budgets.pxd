@@ -10,6 +10,7 @@ ctypedef struct GroupBudgets:
     Index first_part  # items in the first part
     Index part_width  # of that part's widest lists
     Index sample_from  # so many undecided menus have their next slope chosen on a sample
+    Index near_from  # so many menus get a first core before they are all priced
     Index first_menus  # in the first round's core
     Index first_moves  # from each of those menus
     Index first_width  # states in the first round's lists

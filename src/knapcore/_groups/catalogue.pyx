@@ -3,11 +3,13 @@
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
-from knapcore._groups.picking cimport NOTHING
+from knapcore._groups.picking cimport MENUS_AT_ONCE, NOTHING
 from knapcore._groups.pile cimport NO_LINK, Buffer, State, open_pile, pile_size, reserve
-from knapcore._groups.scanning cimport find_runs
+from knapcore._groups.scanning cimport list_runs
 from knapcore._groups.totals cimport Portion, Totaller, add_portion, list_totals
-from knapcore._kernel.context cimport ITEMS_PER_PAUSE, RUNNING, need, pause_at, raised_at
+from knapcore._kernel.context cimport (
+    ITEMS_PER_PAUSE, RAISED, RUNNING, need, pause_at, raised_at, spend
+)
 from knapcore._kernel.memory cimport Mark, give_back, mark, release
 from knapcore._kernel.ruled cimport (
     NO_CAPACITY,
@@ -21,6 +23,8 @@ from knapcore._kernel.types cimport Value
 
 cdef enum:
     TOTALS_WORK_PER_ITEM = 512  # enough for a few copies from groups of some hundreds
+    LABELS_AT_ONCE = 2048  # they are then still in the cache when their runs are checked
+    LABELS_PER_WORK = 8
 
 cdef Weight BEYOND_ALL = <Weight>1 << TOTAL_BITS
 
@@ -98,34 +102,35 @@ cdef bint list_in_place(
     Context* context, const RuledKnapsack* problem, Menus* menus
 ) noexcept nogil:
     """Lets the items serve as the options, if each group is one run of them that allows one."""
-    cdef Index n = problem.n, group_count = problem.group_count
-    cdef const Index* group_of = problem.group_of
+    cdef Index n = problem.n
     cdef Index* starts = <Index*>need(context, (n + 1) * sizeof(Index))
-    cdef uint8_t* optional = <uint8_t*>need(context, n + group_count)
-    cdef uint8_t* seen
-    cdef Index menu, group, groups_seen = 0
-    if starts == NULL or optional == NULL or not all_have_copies(context, problem):
+    cdef uint8_t* optional = <uint8_t*>need(context, n)
+    cdef uint8_t* seen = <uint8_t*>need(context, problem.group_count)
+    cdef Index first, group, last = 1, menu = 0, count = 1, groups_seen = 0
+    if context.halt != RUNNING or not all_have_copies(context, problem):
         return False
-    menus.count = find_runs(context, group_of, n, starts)
-    if menus.count < 0:
-        return False
-    seen = optional + menus.count
-    memset(seen, 0, group_count)
-    for menu in range(menus.count):
-        group = group_of[starts[menu]]
-        if group == NO_GROUP:
-            optional[menu] = True
-            if copies_allowed(problem, starts[menu]) > 1:
+    memset(seen, 0, problem.group_count)
+    starts[0] = 0
+    while menu < count or last < n:
+        first, last = last, min(last + LABELS_AT_ONCE, n)
+        count += list_runs(problem.group_of, first, last, starts + count)
+        while menu < count:
+            group = problem.group_of[starts[menu]]
+            if group == NO_GROUP:
+                optional[menu] = True
+                if copies_allowed(problem, starts[menu]) > 1:
+                    return False
+            elif seen[group] or problem.max_per_group[group] != 1:
                 return False
-        elif seen[group] or problem.max_per_group[group] != 1:
+            else:
+                seen[group], optional[menu] = True, problem.min_per_group[group] <= 0
+                groups_seen += 1
+            menu += 1
+        if spend(context, (last - first) // LABELS_PER_WORK):
             return False
-        else:
-            seen[group], optional[menu] = True, problem.min_per_group[group] <= 0
-            groups_seen += 1
-        if pause_at(context, menu):
-            return False
-    menus.starts, menus.optional = starts, optional
-    return groups_seen == group_count
+    starts[count] = n
+    menus.starts, menus.optional, menus.count = starts, optional, count
+    return groups_seen == problem.group_count
 
 
 cdef bint all_have_copies(Context* context, const RuledKnapsack* problem) noexcept nogil:
@@ -342,15 +347,14 @@ cdef void write_counts(
     """`choice` has an option for each menu. Only an exception cuts this short."""
     cdef const Portion* portions = <Portion*>catalogue.portions.buffer.start
     cdef Index menu, origin, link, done = 0
+    if catalogue.origins == NULL:
+        write_in_place(context, &catalogue.menus, choice, counts)
+        return
     while done < n:
         memset(counts + done, 0, min(n - done, ITEMS_PER_PAUSE) * sizeof(Count))
         done += ITEMS_PER_PAUSE
         if done < n and raised_at(context, done - 1):
             return
-    if catalogue.origins == NULL:
-        for menu in range(catalogue.menus.count):
-            counts[max(choice[menu], catalogue.menus.starts[menu])] = choice[menu] != NOTHING
-        return
     for menu in range(catalogue.menus.count):
         if choice[menu] == NOTHING:
             continue
@@ -362,3 +366,18 @@ cdef void write_counts(
         while link != NO_LINK:
             counts[portions[link].item] += portions[link].count
             link = portions[link].before
+
+
+cdef void write_in_place(
+    Context* context, const Menus* menus, const Index* choice, Count* counts
+) noexcept nogil:
+    cdef const Index* starts = menus.starts
+    cdef Index menu, first, last = 0
+    while last < menus.count:
+        first, last = last, min(last + MENUS_AT_ONCE, menus.count)
+        memset(counts + starts[first], 0, (starts[last] - starts[first]) * sizeof(Count))
+        for menu in range(first, last):
+            counts[max(choice[menu], starts[menu])] = choice[menu] != NOTHING
+        if spend(context, (starts[last] - starts[first]) // LABELS_PER_WORK):
+            if context.halt == RAISED:
+                return

@@ -33,7 +33,9 @@ ctypedef struct Core:
     Buffer ranking  # scratch
 
 
+cdef bint open_candidates(Proof* proof) noexcept nogil
 cdef bint price_menus(Proof* proof) noexcept nogil
+cdef bint price_near_menus(Proof* proof) noexcept nogil
 cdef void drop_candidates(Proof* proof) noexcept nogil
 cdef Index count_candidates(Proof* proof) noexcept nogil
 cdef bint sample_candidates(Proof* proof, Index size, int64_t limit) noexcept nogil

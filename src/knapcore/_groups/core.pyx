@@ -3,43 +3,69 @@
 from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
-from knapcore._groups.picking cimport Menus, option_at, option_count, pick_best, value_of, weight_of
+from knapcore._groups.picking cimport (
+    MENUS_AT_ONCE, Menus, option_at, option_count, pick_best, pick_range, value_of, weight_of
+)
 from knapcore._groups.pile cimport reserve
 from knapcore._groups.proof cimport LOSS_BITS, Step, change_loss, is_useful, step_to
+from knapcore._groups.slope cimport NEAR_MENUS, Base
 from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.ordering cimport Keyed, select, sort
-
-cdef enum:
-    PRICED_AT_ONCE = 512  # menus; their options are then still in the cache
 
 cdef int64_t NEVER = <int64_t>2 << LOSS_BITS  # a loss beyond any allowance
 
 
-cdef bint price_menus(Proof* proof) noexcept nogil:
-    """Lists the candidates. False if the search must halt."""
-    cdef Index which[PRICED_AT_ONCE]
-    cdef Index seconds[PRICED_AT_ONCE]
-    cdef Index ties[2]
-    cdef const Menus* menus = proof.menus
-    cdef Index i, size, done = 0
-    proof.candidates = <Keyed*>need(proof.context, (menus.count + 1) * sizeof(Keyed))
-    proof.in_use = <uint8_t*>need(proof.context, menus.count)
+cdef bint open_candidates(Proof* proof) noexcept nogil:
+    """False if the search must halt, here and in the next two."""
+    proof.candidates = <Keyed*>need(proof.context, (proof.menus.count + 1) * sizeof(Keyed))
+    proof.in_use = <uint8_t*>need(proof.context, proof.menus.count)
     if proof.candidates == NULL or proof.in_use == NULL:
         return False
-    memset(proof.in_use, 0, menus.count)
-    proof.candidate_count, ties[0], ties[1] = 0, -2 * menus.count - 2, -2 * menus.count - 1
-    while done < menus.count:
-        size = min(menus.count - done, PRICED_AT_ONCE)
-        for i in range(size):
-            which[i] = done + i
-        if not pick_best(
-            proof.context, menus, which, size, proof.base.slope, proof.base.choice + done, seconds
+    memset(proof.in_use, 0, proof.menus.count)
+    return True
+
+
+cdef bint price_menus(Proof* proof) noexcept nogil:
+    """Lists the candidates."""
+    cdef Index seconds[MENUS_AT_ONCE]
+    cdef Index ties[2]
+    cdef Index menu, first, last = 0
+    open_ties(proof, ties)
+    while last < proof.menus.count:
+        first, last = last, min(last + MENUS_AT_ONCE, proof.menus.count)
+        if not pick_range(
+            proof.context, proof.menus, first, last, proof.base.slope, proof.base.choice + first,
+            seconds,
         ):
             return False
-        for i in range(size):
-            add_candidate(proof, done + i, seconds[i], ties)
-        done += size
+        for menu in range(first, last):
+            add_candidate(proof, menu, seconds[menu - first], ties)
     return True
+
+
+cdef bint price_near_menus(Proof* proof) noexcept nogil:
+    """Lists only the candidates among the base's near menus. They may find, but cannot prove."""
+    cdef Index chosen[NEAR_MENUS]
+    cdef Index seconds[NEAR_MENUS]
+    cdef Index ties[2]
+    cdef const Base* base = &proof.base
+    cdef Index i
+    open_ties(proof, ties)
+    for i in range(base.near_count):
+        chosen[i] = base.choice[base.near[i]]
+    if not pick_best(
+        proof.context, proof.menus, base.near, base.near_count, base.slope, chosen, seconds
+    ):
+        return False
+    for i in range(base.near_count):
+        add_candidate(proof, base.near[i], seconds[i], ties)
+    return True
+
+
+cdef inline void open_ties(Proof* proof, Index* ties) noexcept nogil:
+    """Empties the candidates, and sets the first keys for those that lose nothing."""
+    proof.candidate_count = 0
+    ties[0], ties[1] = -2 * proof.menus.count - 2, -2 * proof.menus.count - 1
 
 
 cdef inline void add_candidate(Proof* proof, Index menu, Index second, Index* ties) noexcept nogil:

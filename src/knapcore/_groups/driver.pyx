@@ -40,6 +40,7 @@ cdef GroupBudgets USUAL = GroupBudgets(
     first_part=32,
     part_width=256,
     sample_from=256,
+    near_from=2048,
     first_menus=24,
     first_moves=8,
     first_width=64,

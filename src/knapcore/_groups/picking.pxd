@@ -22,6 +22,10 @@ cdef extern from "menus.h" nogil:
         Weight run
 
 
+cdef enum:
+    MENUS_AT_ONCE = 256  # their options are then still in the cache for the next step
+
+
 ctypedef struct Change:
     Index menu
     Index option
@@ -33,6 +37,15 @@ cdef bint pick_best(
     const Menus* menus,
     const Index* which,
     Index n,
+    Slope slope,
+    const Index* barred,
+    Index* picks,
+) noexcept nogil
+cdef bint pick_range(
+    Context* context,
+    const Menus* menus,
+    Index first,
+    Index last,
     Slope slope,
     const Index* barred,
     Index* picks,

@@ -22,6 +22,7 @@ cdef enum:
     NUMBERS_PER_WORK = 16
 
 cdef PickPass pick_narrow = narrow_pass(uses_avx2())
+cdef Index[MENUS_AT_ONCE] IN_ORDER = list(range(MENUS_AT_ONCE))
 
 
 cdef void choose_key_width(Context* context, Menus* menus) noexcept nogil:
@@ -74,3 +75,20 @@ cdef bint pick_best(
         if spend(context, size * work_per_menu):
             return False
     return True
+
+
+cdef bint pick_range(
+    Context* context,
+    const Menus* menus,
+    Index first,
+    Index last,
+    Slope slope,
+    const Index* barred,
+    Index* picks,
+) noexcept nogil:
+    """As `pick_best`, for up to MENUS_AT_ONCE menus in a row."""
+    cdef Menus rest = menus[0]
+    cdef PickPass pick = pick_narrow if menus.place_bits else pick_wide
+    rest.starts, rest.optional = menus.starts + first, menus.optional + first
+    pick(&rest, IN_ORDER, last - first, slope, barred, picks)
+    return not spend(context, last - first + (menus.starts[last] - menus.starts[first]) // 4)

@@ -10,7 +10,9 @@ from knapcore._groups.core cimport (
     count_candidates,
     drop_candidates,
     gather_core,
+    open_candidates,
     price_menus,
+    price_near_menus,
     put_largest_first,
     sample_candidates,
 )
@@ -73,14 +75,13 @@ cdef bint open_proof(Proof* proof) noexcept nogil:
     """Takes the solution that the base gives, and says whether more is to be done."""
     if proof.shortfall <= 0 and proof.wanted <= 0:
         accept_changes(proof, 0)
-    return not is_over(proof) and price_afresh(proof)
+    return not is_over(proof) and open_candidates(proof)
 
 
-cdef bint price_afresh(Proof* proof) noexcept nogil:
-    """Lists the candidates, with losses as fine as the allowance permits."""
+cdef void choose_shift(Proof* proof) noexcept nogil:
+    """Makes the losses as fine as the allowance permits. The menus must then be priced again."""
     proof.shift = max(wide_length(exact_allowance(proof)) - LOSS_BITS, 0)
     update_allowance(proof)
-    return price_menus(proof)
 
 
 cdef void run_rounds(Proof* proof) noexcept nogil:
@@ -93,10 +94,13 @@ cdef void run_rounds(Proof* proof) noexcept nogil:
     schedule.width, schedule.may_cut = budgets.first_width, budgets.count_cut and not proof.depth
     schedule.beam_width, schedule.spread_menus = FIRST_BEAM, budgets.spread_menus
     open_expansion(&expansion, proof)
+    if proof.menus.count >= budgets.near_from:
+        try_near_menus(&expansion, &schedule)
     while schedule.width <= proof.last_width and not is_over(proof):
-        if proof.shift and proof.allowance < COARSE_ALLOWANCE:
+        if schedule.width == budgets.first_width or is_coarse(proof):
             schedule.cap = 0
-            if not price_afresh(proof):
+            choose_shift(proof)
+            if not price_menus(proof):
                 return
         try_core(&expansion, &schedule)
         if budgets.divisors and not is_over(proof):
@@ -118,6 +122,10 @@ cdef void run_rounds(Proof* proof) noexcept nogil:
         schedule.width *= GROWTH
 
 
+cdef inline bint is_coarse(const Proof* proof) noexcept nogil:
+    return proof.shift > 0 and proof.allowance < COARSE_ALLOWANCE
+
+
 cdef inline bint is_due(const Proof* proof, int64_t work, Index after) noexcept nogil:
     """Whether the work comes to `after` units for each option of the candidates."""
     cdef Index options_per_menu = proof.menus.starts[proof.menus.count] // proof.menus.count
@@ -130,6 +138,14 @@ cdef bint gather(Proof* proof, Core* core, Index menus, Index moves) noexcept no
     return gather_core(proof, core, menus, moves) and (
         core.stage_count < proof.budgets.twins_from or bundle_twins(proof, core)
     )
+
+
+cdef void try_near_menus(Expansion* expansion, const Schedule* schedule) noexcept nogil:
+    """Among very many menus a few tend to reach the bound, and the rest then need no pricing."""
+    cdef Proof* proof = expansion.proof
+    choose_shift(proof)
+    if price_near_menus(proof) and gather(proof, &expansion.core, schedule.menus, schedule.moves):
+        search_core(expansion, schedule.width)
 
 
 cdef void try_core(Expansion* expansion, Schedule* schedule) noexcept nogil:

@@ -2,7 +2,6 @@
 
 from libc.stdint cimport uint64_t
 
-from knapcore._kernel.context cimport ITEMS_PER_PAUSE, spend
 from knapcore._kernel.types cimport highest_bit
 
 from knapcore._kernel.vector import PATH
@@ -16,9 +15,6 @@ cdef extern from "scanning.h" nogil:
     Index list_runs_plain(const Index* labels, Index first, Index last, Index* starts)
     Index list_runs_avx2(const Index* labels, Index first, Index last, Index* starts)
 
-
-cdef enum:
-    LABELS_PER_WORK = 8
 
 cdef bint USES_AVX2 = PATH in ("avx2", "avx512")
 
@@ -39,22 +35,7 @@ cdef bint rise_by_ones(const int64_t* numbers, Index n) noexcept nogil:
     return (step_bits_avx2(numbers, n) if USES_AVX2 else step_bits_plain(numbers, n)) <= 1
 
 
-cdef Index find_runs(
-    Context* context, const Index* group_of, Index n, Index* starts
-) noexcept nogil:
-    """Cuts n > 0 items wherever the group changes, and round each one that is in no group.
-
-    Gives the number of runs, or -1 if the search must halt.
-    """
-    cdef Index first, last = 1, runs = 1
-    starts[0] = 0
-    while last < n:
-        first, last = last, min(last + ITEMS_PER_PAUSE, n)
-        if USES_AVX2:
-            runs += list_runs_avx2(group_of, first, last, starts + runs)
-        else:
-            runs += list_runs_plain(group_of, first, last, starts + runs)
-        if spend(context, (last - first) // LABELS_PER_WORK):
-            return -1
-    starts[runs] = n
-    return runs
+cdef Index list_runs(const Index* labels, Index first, Index last, Index* starts) noexcept nogil:
+    if USES_AVX2:
+        return list_runs_avx2(labels, first, last, starts)
+    return list_runs_plain(labels, first, last, starts)

@@ -12,6 +12,10 @@ cdef enum Relaxed:
     HALTED
 
 
+cdef enum:
+    NEAR_MENUS = 160  # enough to hold most of those that a first core would take
+
+
 ctypedef struct Base:
     Index* choice  # an option for each menu
     Value value
@@ -19,6 +23,8 @@ ctypedef struct Base:
     Slope slope
     # An option that scores as high and does not fit, if the capacity binds; else -1 for the menu.
     Index break_menu, break_option
+    Index near[NEAR_MENUS]  # the menus that were decided last, and so tend to change cheaply
+    Index near_count
 
 
 cdef Relaxed relax_menus(

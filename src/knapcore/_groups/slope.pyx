@@ -6,10 +6,14 @@ slope in between replaces one side. A menu whose two sides then agree is decided
 option is the best at every slope in between.
 """
 
-from libc.math cimport sqrt
+from libc.math cimport fabs, sqrt
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcpy
 
-from knapcore._groups.picking cimport loss_of, pick_best, value_of, weight_of
-from knapcore._kernel.context cimport need, pause_at, spend
+from knapcore._groups.picking cimport (
+    MENUS_AT_ONCE, loss_of, pick_best, pick_range, value_of, weight_of
+)
+from knapcore._kernel.context cimport need, spend
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport sort
 from knapcore._kernel.types cimport Item, cross, wide_less, widen
@@ -20,6 +24,11 @@ cdef enum:
     SAMPLE_SHARE = 16
     LARGEST_SAMPLE = 4096
     FEW_MENUS = 6  # so few are likely to have the break slope among their chords
+    CLOSE_START = 2  # times `sample_from`: so many menus start from the slopes of a sample
+    GOLDEN_SHARE = 40503  # of 2^16; its multiples spread evenly
+
+cdef double MARGIN = 2  # by which the second slope aims past the break, in the sample's errors
+cdef Slope STEEPEST = Slope(1, 0), FLATTEST = Slope(0, 1)
 
 
 ctypedef struct Pick:
@@ -32,12 +41,17 @@ ctypedef struct Bracket:
     Pick heavy
 
 
+ctypedef struct Estimate:
+    Slope slope
+    double step  # the mean weight by which a sampled menu can change
+
+
 ctypedef struct Bisection:
     Context* context
     const Menus* menus
     Index sample_from
     Index size  # of the next four arrays, which hold the undecided menus
-    Index* which
+    Index* which  # goes on with those that have been decided, the latest first
     Bracket* brackets
     Index* picks  # the best options at the trial slope; where ties are minded, the lighter ones
     Index* heavier_picks
@@ -57,17 +71,12 @@ cdef Relaxed relax_menus(
     cdef Mark before = mark(&context.memory)
     cdef Bisection bisection
     cdef Relaxed relaxed = HALTED
-    cdef Index menu
     bisection.context, bisection.menus, bisection.sample_from = context, menus, sample_from
     bisection.choice = base.choice
     if open_bisection(&bisection, menus.count):
-        relaxed = run(&bisection, capacity, base)
+        if bracket_closely(&bisection, capacity, base) or bracket_all(&bisection, capacity, base):
+            relaxed = decide(&bisection, base)
     release(&context.memory, before)
-    if relaxed == BINDS or relaxed == ALL_FIT:
-        base.value = base.weight = 0
-        for menu in range(menus.count):
-            base.value += value_of(menus, base.choice[menu])
-            base.weight += weight_of(menus, base.choice[menu])
     return relaxed
 
 
@@ -82,50 +91,183 @@ cdef bint open_bisection(Bisection* bisection, Index size) noexcept nogil:
     return True
 
 
-cdef Relaxed run(Bisection* bisection, Weight capacity, Base* base) noexcept nogil:
-    if not bracket_all(bisection, capacity):
-        return HALTED
+cdef Relaxed decide(Bisection* bisection, Base* base) noexcept nogil:
+    """Adds the options of the undecided menus to the base, whose totals have the others."""
+    cdef Index i, undecided = bisection.size
+    cdef Relaxed relaxed = BINDS
     if bisection.room < 0:
         return NONE_FIT
     if bisection.room >= bisection.span:
-        base.slope, base.break_menu = Slope(0, 1), -1
-        return ALL_FIT
-    if not find_slope(bisection, &base.slope):
+        base.slope, base.break_menu, relaxed = Slope(0, 1), -1, ALL_FIT
+    elif find_slope(bisection, &base.slope):
+        fill_with_ties(bisection, base)
+    else:
         return HALTED
-    fill_with_ties(bisection, base)
-    return BINDS
+    for i in range(undecided):
+        base.value += value_of(bisection.menus, base.choice[bisection.which[i]])
+        base.weight += weight_of(bisection.menus, base.choice[bisection.which[i]])
+    base.near_count = min(undecided, NEAR_MENUS)
+    memcpy(base.near, bisection.which, base.near_count * sizeof(Index))
+    return relaxed
 
 
 cdef inline Pick pick_of(const Menus* menus, Index option) noexcept nogil:
     return Pick(option, weight_of(menus, option))
 
 
-cdef bint bracket_all(Bisection* bisection, Weight capacity) noexcept nogil:
-    """Starts from each menu's lightest option and its most valuable, which `choice` receives."""
-    cdef Context* context = bisection.context
-    cdef const Menus* menus = bisection.menus
-    cdef Index* which = bisection.which
-    cdef Index menu, size = 0, n = menus.count
-    cdef Weight span = 0
-    cdef Bracket bracket
-    for menu in range(n):
-        which[menu] = menu
+cdef bint bracket_all(Bisection* bisection, Weight capacity, Base* base) noexcept nogil:
+    """Starts from each menu's most valuable option and its lightest."""
+    return pick_all(bisection, FLATTEST, base) and pair(bisection, STEEPEST, True, capacity, base)
+
+
+cdef bint bracket_closely(Bisection* bisection, Weight capacity, Base* base) noexcept nogil:
+    """Starts from two slopes that a sample puts on either side of the break, if it is right.
+
+    The first pass shows by how much the sample misses, so the second slope can lie close by.
+    """
+    cdef Index count = bisection.menus.count, size = sample_size(count)
+    cdef double distance, margin, share = <double>size / max(count, 1)
+    cdef Estimate first, second
+    cdef bint too_heavy
+    if count < CLOSE_START * bisection.sample_from:
+        return False
+    if not estimate(bisection, size, share * capacity, &first):
+        return False
+    if first.slope.rise == 0 or first.slope.run == 0 or not pick_all(bisection, first.slope, base):
+        return False
+    too_heavy, distance = base.weight > capacity, share * (capacity - base.weight)
+    margin = sqrt(first.step) * MARGIN * sqrt(fabs(distance) + first.step / 2)
+    distance += -margin if too_heavy else margin
+    if not estimate(bisection, size, sampled_weight(bisection, size) + distance, &second):
+        return False
+    if too_heavy and not is_steeper(second.slope, first.slope):
+        second.slope = STEEPEST
+    elif not too_heavy and not is_steeper(first.slope, second.slope):
+        second.slope = FLATTEST
+    return pair(bisection, second.slope, too_heavy, capacity, base) and (
+        0 <= bisection.room < bisection.span
+    )
+
+
+cdef inline bint is_steeper(Slope slope, Slope other) noexcept nogil:
+    return wide_less(widen(0), loss_of(slope, other.rise, other.run))
+
+
+cdef bint pick_all(Bisection* bisection, Slope slope, Base* base) noexcept nogil:
+    """Makes the best options at a slope the base's choice, and sums them."""
+    cdef Menus menus = bisection.menus[0]
+    cdef Index* choice = bisection.choice
+    cdef Index menu, first, last = 0
+    cdef Value value = 0
+    cdef Weight weight = 0
+    while last < menus.count:
+        first, last = last, min(last + MENUS_AT_ONCE, menus.count)
+        if not pick_range(bisection.context, &menus, first, last, slope, NULL, choice + first):
+            return False
+        for menu in range(first, last):
+            value += value_of(&menus, choice[menu])
+            weight += weight_of(&menus, choice[menu])
+    base.value, base.weight = value, weight
+    return True
+
+
+cdef bint pair(
+    Bisection* bisection, Slope slope, bint is_steep, Weight capacity, Base* base
+) noexcept nogil:
+    """Pairs the base's choice with the best options at a second slope.
+
+    The menus in which the two weigh differently are undecided, and leave the base's totals.
+    """
+    cdef Index picks[MENUS_AT_ONCE]
+    cdef Index differing[MENUS_AT_ONCE]
+    cdef Menus menus = bisection.menus[0]
+    cdef Index i, menu, count, first, last = 0
+    bisection.size, bisection.span, bisection.room = 0, 0, capacity - base.weight
+    while last < menus.count:
+        first, last, count = last, min(last + MENUS_AT_ONCE, menus.count), 0
+        if not pick_range(bisection.context, &menus, first, last, slope, NULL, picks):
+            return False
+        for i in range(last - first):
+            differing[count] = i
+            count += picks[i] != bisection.choice[first + i]
+        for i in range(count):
+            menu = first + differing[i]
+            add_bracket(bisection, &menus, menu, picks[menu - first], is_steep, base)
+    bisection.room += bisection.span if is_steep else 0
+    return True
+
+
+cdef inline void add_bracket(
+    Bisection* bisection, const Menus* menus, Index menu, Index option, bint is_light, Base* base
+) noexcept nogil:
+    cdef Pick chosen = pick_of(menus, bisection.choice[menu]), other = pick_of(menus, option)
+    cdef Index at = bisection.size
+    if chosen.weight != other.weight:
+        base.value -= value_of(menus, chosen.option)
+        base.weight -= chosen.weight
+        bisection.which[at], bisection.size = menu, at + 1
+        bisection.brackets[at] = Bracket(other, chosen) if is_light else Bracket(chosen, other)
+        bisection.span += bisection.brackets[at].heavy.weight - bisection.brackets[at].light.weight
+
+
+cdef inline Index sample_size(Index count) noexcept nogil:
+    return min(count // SAMPLE_SHARE + 1, LARGEST_SAMPLE)
+
+
+cdef inline Index sampled(Index i, Index stride) noexcept nogil:
+    """One place in stride i. The offset varies, so that menus with some period are all seen."""
+    return i * stride + <Index>((<uint32_t>i * GOLDEN_SHARE & 0xFFFF) * <uint64_t>stride >> 16)
+
+
+cdef Weight sampled_weight(const Bisection* bisection, Index size) noexcept nogil:
+    cdef Index i, stride = bisection.menus.count // size
+    cdef Weight weight = 0
+    for i in range(size):
+        weight += weight_of(bisection.menus, bisection.choice[sampled(i, stride)])
+    return weight
+
+
+cdef bint estimate(Bisection* whole, Index size, double weight, Estimate* found) noexcept nogil:
+    """The slope at which a sample of all menus has a weight. False if many tie there."""
+    cdef Mark before = mark(&whole.context.memory)
+    cdef Bisection sample = whole[0]
+    cdef bint is_clear = open_bisection(&sample, size) and bracket_sample(&sample, &weight)
+    if is_clear:
+        found.step = <double>sample.span / max(sample.size, 1)
+        found.slope = STEEPEST if weight < 0 else FLATTEST
+        if 0 <= weight < sample.span:
+            sample.room = min(<Weight>weight, sample.span - 1)
+            is_clear = solve_sample(&sample, &found.slope) and 2 * sample.size <= size + 1
+    release(&whole.context.memory, before)
+    return is_clear
+
+
+cdef bint bracket_sample(Bisection* sample, double* weight) noexcept nogil:
+    """Brackets by the extremes, and takes the light options off the weight."""
+    cdef Context* context = sample.context
+    cdef const Menus* menus = sample.menus
+    cdef Index i, size = sample.size, stride = menus.count // size
+    cdef Bracket own
+    for i in range(size):
+        sample.which[i] = sampled(i, stride)
     if not (
-        pick_best(context, menus, which, n, Slope(1, 0), NULL, bisection.picks)
-        and pick_best(context, menus, which, n, Slope(0, 1), NULL, bisection.choice)
+        pick_best(context, menus, sample.which, size, STEEPEST, NULL, sample.picks)
+        and pick_best(context, menus, sample.which, size, FLATTEST, NULL, sample.heavier_picks)
     ):
         return False
-    for menu in range(n):
-        bracket.light = pick_of(menus, bisection.picks[menu])
-        bracket.heavy = pick_of(menus, bisection.choice[menu])
-        capacity -= bracket.light.weight
-        span += bracket.heavy.weight - bracket.light.weight
-        which[size], bisection.brackets[size] = menu, bracket
-        size += bracket.heavy.weight > bracket.light.weight
-        if pause_at(context, menu):
-            return False
-    bisection.size, bisection.room, bisection.span = size, capacity, span
+    sample.size = sample.span = 0
+    for i in range(size):
+        own = Bracket(pick_of(menus, sample.picks[i]), pick_of(menus, sample.heavier_picks[i]))
+        weight[0] -= own.light.weight
+        sample.span += own.heavy.weight - own.light.weight
+        sample.which[sample.size], sample.brackets[sample.size] = sample.which[i], own
+        sample.size += own.heavy.weight > own.light.weight
     return True
+
+
+cdef bint solve_sample(Bisection* sample, Slope* slope) noexcept nogil:
+    sample.choice, sample.sample_from = NULL, max(sample.sample_from, SAMPLE_SHARE)
+    return find_slope(sample, slope)
 
 
 cdef bint find_slope(Bisection* bisection, Slope* slope) noexcept nogil:
@@ -161,9 +303,12 @@ cdef bint find_slope(Bisection* bisection, Slope* slope) noexcept nogil:
 cdef inline Index if_tied(const Menus* menus, Slope slope, Pick side, Index pick) noexcept nogil:
     """The side's option if it scores as high as the pick, and otherwise the pick."""
     cdef Value value = value_of(menus, side.option) - value_of(menus, pick)
-    cdef Index loses = wide_less(
-        widen(0), loss_of(slope, value, side.weight - weight_of(menus, pick))
-    )
+    cdef Weight weight = side.weight - weight_of(menus, pick)
+    cdef Index loses
+    if menus.place_bits:
+        loses = slope.rise * weight > slope.run * value
+    else:
+        loses = wide_less(widen(0), loss_of(slope, value, weight))
     return side.option + loses * (pick - side.option)
 
 
@@ -211,7 +356,8 @@ cdef void narrow(Bisection* bisection, const Index* picks, bint too_heavy) noexc
         if choice != NULL:
             choice[which[i]] = picks[i]
         span += heavy.weight - light.weight
-        which[size], brackets[size].light, brackets[size].heavy = which[i], light, heavy
+        which[size], which[i] = which[i], which[size]
+        brackets[size].light, brackets[size].heavy = light, heavy
         size += heavy.weight > light.weight
     bisection.size, bisection.room, bisection.span = size, room, span
     bisection.streak = min(bisection.streak, 0) - 1 if too_heavy else max(bisection.streak, 0) + 1
@@ -234,14 +380,14 @@ cdef void fill_with_ties(Bisection* bisection, Base* base) noexcept nogil:
             largest, base.break_menu, base.break_option = step, bisection.which[i], heavier
 
 
-cdef double aim(const Bisection* bisection, Index sample_size) noexcept nogil:
+cdef double aim(const Bisection* bisection, Index size) noexcept nogil:
     """The share of a sample's span that the next trial should fill.
 
     A trial decides the menus on its far side from the break. So it aims past the break by about
     the sample's error: away from the side that was just replaced, or at first towards the middle.
     """
     cdef double share = <double>bisection.room / <double>bisection.span
-    cdef double error = sqrt((share * (1 - share) + 1.0 / sample_size) / sample_size)
+    cdef double error = sqrt((share * (1 - share) + 1.0 / size) / size)
     if bisection.streak == 0:
         return share + error if share < 0.5 else share - error
     return share + error * bisection.streak
@@ -280,21 +426,19 @@ cdef bint slope_of_sample(Bisection* bisection, Slope* slope) noexcept nogil:
     """The break slope of a sample of the undecided menus. False if the search must halt."""
     cdef Mark before = mark(&bisection.context.memory)
     cdef Bisection sample = bisection[0]
-    cdef Index i, source, size = min(bisection.size // SAMPLE_SHARE + 1, LARGEST_SAMPLE)
+    cdef Index i, source, size = sample_size(bisection.size)
     cdef Index stride = bisection.size // size
     cdef bint found = open_bisection(&sample, size)
     if found:
-        sample.choice, sample.span = NULL, 0
+        sample.span = 0
         for i in range(size):
-            # The offset varies, so that menus which repeat with some period are all seen.
-            source = i * stride + i * i % 8191 % stride
+            source = sampled(i, stride)
             sample.which[i] = bisection.which[source]
             sample.brackets[i] = bisection.brackets[source]
             sample.span += sample.brackets[i].heavy.weight - sample.brackets[i].light.weight
         sample.room = <Weight>(sample.span * min(max(aim(bisection, size), 0.0), 1.0))
         sample.room = min(sample.room, sample.span - 1)
-        sample.sample_from = max(bisection.sample_from, SAMPLE_SHARE)
-        found = find_slope(&sample, slope)
+        found = solve_sample(&sample, slope)
         bisection.minds_ties |= 2 * sample.size > size
     release(&bisection.context.memory, before)
     return found

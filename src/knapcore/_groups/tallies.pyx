@@ -219,7 +219,7 @@ cdef Value toll_between(Trial low, Trial high, Trial best, double wanted) noexce
 cdef const Index* blend(
     const Remainder* remainder, Index* choice, const Index* goal, Index limit, Index* changed
 ) noexcept nogil:
-    """Changes one relaxed choice towards another, so as to have the limit's tally and fill the room.
+    """Changes one relaxed choice towards another, to have the limit's tally and fill the room.
 
     Where many options tie at the best toll, each of the two is far from that. Gives `choice`, or
     NULL if no such blend fits. `changed` is scratch.

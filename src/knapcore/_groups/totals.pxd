@@ -20,7 +20,7 @@ ctypedef struct Portions:
     Index size
 
 
-# Each copy of item i that is left out loses gains[i] if that is positive, and each one that is taken
+# Each copy of item i that is left out loses gains[i] if that is positive, and each that is taken
 # loses -gains[i] if that is. Totals that lose more than the limit are of no interest.
 ctypedef struct Leanings:
     const int64_t* gains
