@@ -84,8 +84,21 @@ def solve(problem: Keywords) -> knapcore.Solution:
     return knapcore.solve(**problem)
 
 
-def fresh_copy(problem: Keywords) -> Keywords:
-    return {name: copy.copy(argument) for name, argument in problem.items()}
+def run(problem: Keywords) -> tuple[float, int]:
+    """Our seconds on a fresh copy of the problem, and the optimum, after a check of the choice."""
+    seconds, solution = timed(solve, {name: copy.copy(given) for name, given in problem.items()})
+    chosen = solution.counts.nonzero()[0]
+    groups = problem["groups"][chosen]
+    if not (
+        solution.optimal
+        and (solution.counts[chosen] == 1).all()
+        and (groups[1:] > groups[:-1]).all()
+        and len(chosen) >= problem.get("min_per_group", 0) * (problem["groups"][-1] + 1)
+        and problem["weights"][chosen].sum() == solution.weight <= problem["capacity"]
+        and problem["values"][chosen].sum() == solution.value
+    ):
+        raise SystemExit(f"the choice does not bear out {solution}")
+    return seconds, solution.value
 
 
 def race(problems: list[Keywords], peer: Peer, optimum: int | None = None) -> Times:
@@ -93,19 +106,11 @@ def race(problems: list[Keywords], peer: Peer, optimum: int | None = None) -> Ti
 
     Each solver takes all problems in a row, and gets each freshly copied.
     """
-    ours = [timed(solve, fresh_copy(problem)) for problem in problems]
-    loaded = [(menus_of(problem), problem["capacity"]) for problem in problems]
-    theirs = [peer.solve(*arguments) for arguments in loaded]
-    for problem, (_, solution), (_, peer_value) in zip(problems, ours, theirs, strict=True):
-        taken = np.bincount(problem["groups"], solution.counts)
-        if not (
-            solution.optimal
-            and problem.get("min_per_group", 0) <= taken.min() <= taken.max() <= 1
-            and problem["weights"] @ solution.counts == solution.weight <= problem["capacity"]
-            and problem["values"] @ solution.counts == solution.value == peer_value
-            and optimum in (None, solution.value)
-        ):
-            raise SystemExit(f"we have {solution}, the peer {peer_value}, and the list {optimum}")
+    ours = [run(problem) for problem in problems]
+    theirs = [peer.solve(menus_of(problem), problem["capacity"]) for problem in problems]
+    for (_, value), (_, peer_value) in zip(ours, theirs, strict=True):
+        if value != peer_value or optimum not in (None, value):
+            raise SystemExit(f"we have {value}, the peer {peer_value}, and the list {optimum}")
     return Times(*(geometric_mean(seconds for seconds, _ in runs[1:]) for runs in (ours, theirs)))
 
 

@@ -5,6 +5,8 @@ from knapcore._kernel.types cimport Index
 
 # The budgets of the stages. Tests shrink them until the rare paths run.
 ctypedef struct GroupBudgets:
+    # What `magnitude_bits` gives for the problem's columns, if the caller has asked it; else -1.
+    int value_bits, weight_bits
     int64_t totals_work  # states that the totals of groups may cost, beside a share for each item
     Index parts_from  # so many items, with groups that allow several, are solved in parts
     Index first_part  # items in the first part

@@ -4,7 +4,7 @@ from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
 from knapcore._groups.picking cimport (
-    MENUS_AT_ONCE, Menus, option_at, option_count, pick_best, pick_range, value_of, weight_of
+    MENUS_AT_ONCE, NOTHING, Menus, Slope, option_count, pick_best, pick_range, value_of, weight_of
 )
 from knapcore._groups.pile cimport reserve
 from knapcore._groups.proof cimport LOSS_BITS, Step, change_loss, is_useful, step_to
@@ -171,21 +171,38 @@ cdef Index list_changes(Proof* proof, Core* core, Index menu, int64_t limit) noe
 
     Those that are no better than the base's own are left out. Gives their number.
     """
-    cdef const Menus* menus = proof.menus
-    cdef Index chosen = proof.base.choice[menu]
-    cdef Index place, option, size = 0, n = option_count(menus, menu)
+    cdef Index i, near, size = 0, chosen = proof.base.choice[menu]
     cdef Keyed* ranking
     cdef Step step
-    if not reserve(proof.context, &core.ranking, n * sizeof(Keyed), 0):
+    if not reserve(
+        proof.context, &core.ranking, (option_count(proof.menus, menu) + 1) * sizeof(Keyed), 0
+    ):
         return 0
     ranking = <Keyed*>core.ranking.start
-    for place in range(n):
-        option = option_at(menus, menu, place)
-        step = step_to(proof, chosen, option)
-        ranking[size] = Keyed(step.loss, option)
+    near = list_within(proof, menu, limit, ranking)
+    for i in range(near):
+        step = step_to(proof, chosen, ranking[i].position)
+        ranking[size] = Keyed(step.loss, ranking[i].position)
         size += is_useful(proof, step) & (step.loss <= limit)
-        if pause_at(proof.context, place):
+        if pause_at(proof.context, i):
             return 0
+    return size
+
+
+cdef inline Index list_within(
+    const Proof* proof, Index menu, int64_t limit, Keyed* ranking
+) noexcept nogil:
+    """Lists a menu's options, and leaves out those beyond the limit where that is quick."""
+    cdef Menus menus = proof.menus[0]
+    cdef Slope slope = proof.base.slope
+    cdef Index option, size = menus.optional[menu], chosen = proof.base.choice[menu]
+    ranking[0].position = NOTHING
+    if not menus.place_bits or proof.shift:
+        slope = Slope(0, 0)
+    limit += slope.rise * weight_of(&menus, chosen) - slope.run * value_of(&menus, chosen)
+    for option in range(menus.starts[menu], menus.starts[menu + 1]):
+        ranking[size].position = option
+        size += slope.rise * menus.weights[option] - slope.run * menus.values[option] <= limit
     return size
 
 

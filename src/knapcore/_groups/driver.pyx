@@ -19,7 +19,7 @@ from knapcore._groups.narrowing cimport (
     take_part,
     write_part,
 )
-from knapcore._groups.picking cimport choose_key_width
+from knapcore._groups.picking cimport choose_key_width, set_key_width
 from knapcore._groups.proof cimport Proof, apply_changes, bound_value, is_over, open_allowance
 from knapcore._groups.ranges cimport Ranges, relax_ranges
 from knapcore._groups.rounds cimport open_proof, run_rounds
@@ -35,21 +35,23 @@ cdef enum:
     PART_GROWTH = 4  # of the items from part to part; the width only doubles
 
 cdef GroupBudgets USUAL = GroupBudgets(
+    value_bits=-1,
+    weight_bits=-1,
     totals_work=1 << 20,
     parts_from=32,
     first_part=32,
     part_width=256,
     sample_from=256,
-    near_from=2048,
-    first_menus=24,
+    near_from=768,
+    first_menus=30,
     first_moves=8,
-    first_width=64,
+    first_width=48,
     last_width=1 << 28,
     first_links=1 << 14,
     twins_from=32,
     spread_menus=24,
-    filling_from=256,
-    caps_from=1024,
+    filling_from=192,
+    caps_from=768,
     tally_after=3,
     beam_after=48,
     branch_after=48,
@@ -213,7 +215,11 @@ cdef Relaxed find_base(Proof* proof, Catalogue* catalogue) noexcept nogil:
 
 
 cdef Relaxed relax_catalogue(Proof* proof, Catalogue* catalogue) noexcept nogil:
-    choose_key_width(proof.context, &catalogue.menus)
+    cdef const GroupBudgets* budgets = proof.budgets
+    if catalogue.origins == NULL and budgets.value_bits >= 0:
+        set_key_width(&catalogue.menus, budgets.value_bits, budgets.weight_bits)
+    else:
+        choose_key_width(proof.context, &catalogue.menus)
     return relax_menus(
-        proof.context, &catalogue.menus, catalogue.capacity, proof.budgets.sample_from, &proof.base
+        proof.context, &catalogue.menus, catalogue.capacity, budgets.sample_from, &proof.base
     )

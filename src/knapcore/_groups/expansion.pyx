@@ -39,6 +39,7 @@ cdef enum:
     SECOND_WORK_PER_STATE = 64  # of the width; about what the first list will cost next round
     SINGLE_MOVES_PER_STATE = 16  # of the width
     SINGLE_MOVES_AT_ONCE = 256
+    MANY_CHANGES = 8
 
 
 cdef void open_expansion(Expansion* expansion, Proof* proof) noexcept nogil:
@@ -58,7 +59,7 @@ cdef bint search_core(Expansion* expansion, Index width) noexcept nogil:
         return True
     if is_over(proof) or not index_list(proof, first):
         return False
-    if proof.budgets.single_moves:
+    if proof.budgets.single_moves and is_far_from_proof(expansion):
         try_single_moves(expansion, SINGLE_MOVES_PER_STATE * width)
     if is_over(proof) or not proof.budgets.second_list:
         return False
@@ -66,6 +67,12 @@ cdef bint search_core(Expansion* expansion, Index width) noexcept nogil:
     return open_list(proof, &expansion.second, first.end_stage) and expand(
         expansion, &expansion.second, width, patience
     )
+
+
+cdef inline bint is_far_from_proof(const Expansion* expansion) noexcept nogil:
+    """Whether a solution can afford many changes that the first list has not had."""
+    cdef const Stage* last = &stages_of(&expansion.core)[expansion.first.end_stage]
+    return last.least_loss < expansion.proof.allowance // MANY_CHANGES
 
 
 cdef bint search_beam(Expansion* expansion, Index width) noexcept nogil:

@@ -32,6 +32,7 @@ ctypedef struct Change:
 
 
 cdef void choose_key_width(Context* context, Menus* menus) noexcept nogil
+cdef void set_key_width(Menus* menus, int value_bits, int weight_bits) noexcept nogil
 cdef bint pick_best(
     Context* context,
     const Menus* menus,

@@ -27,9 +27,13 @@ cdef Index[MENUS_AT_ONCE] IN_ORDER = list(range(MENUS_AT_ONCE))
 
 cdef void choose_key_width(Context* context, Menus* menus) noexcept nogil:
     """Sets `place_bits`, which allows the quick pass where the numbers are small enough."""
-    cdef Index menu, sizes = 1, n = menus.starts[menus.count]
+    cdef Index n = menus.starts[menus.count]
     cdef int value_bits = bits_of(context, menus.values, n)
-    cdef int weight_bits = bits_of(context, menus.weights, n)
+    set_key_width(menus, value_bits, bits_of(context, menus.weights, n))
+
+
+cdef void set_key_width(Menus* menus, int value_bits, int weight_bits) noexcept nogil:
+    cdef Index menu, sizes = 1
     for menu in range(menus.count):
         sizes |= menus.starts[menu + 1] - menus.starts[menu]
     menus.place_bits = highest_bit(sizes) + 1

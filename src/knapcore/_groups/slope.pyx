@@ -8,7 +8,6 @@ option is the best at every slope in between.
 
 from libc.math cimport fabs, sqrt
 from libc.stdint cimport uint32_t, uint64_t
-from libc.string cimport memcpy
 
 from knapcore._groups.picking cimport (
     MENUS_AT_ONCE, loss_of, pick_best, pick_range, value_of, weight_of
@@ -93,7 +92,7 @@ cdef bint open_bisection(Bisection* bisection, Index size) noexcept nogil:
 
 cdef Relaxed decide(Bisection* bisection, Base* base) noexcept nogil:
     """Adds the options of the undecided menus to the base, whose totals have the others."""
-    cdef Index i, undecided = bisection.size
+    cdef Index i, stride, undecided = bisection.size
     cdef Relaxed relaxed = BINDS
     if bisection.room < 0:
         return NONE_FIT
@@ -107,7 +106,9 @@ cdef Relaxed decide(Bisection* bisection, Base* base) noexcept nogil:
         base.value += value_of(bisection.menus, base.choice[bisection.which[i]])
         base.weight += weight_of(bisection.menus, base.choice[bisection.which[i]])
     base.near_count = min(undecided, NEAR_MENUS)
-    memcpy(base.near, bisection.which, base.near_count * sizeof(Index))
+    stride = max(bisection.size // NEAR_MENUS, 1)  # more than 1 only where many tie
+    for i in range(base.near_count):
+        base.near[i] = bisection.which[i * stride]
     return relaxed
 
 
@@ -206,7 +207,8 @@ cdef inline void add_bracket(
         base.value -= value_of(menus, chosen.option)
         base.weight -= chosen.weight
         bisection.which[at], bisection.size = menu, at + 1
-        bisection.brackets[at] = Bracket(other, chosen) if is_light else Bracket(chosen, other)
+        bisection.brackets[at].light = other if is_light else chosen
+        bisection.brackets[at].heavy = chosen if is_light else other
         bisection.span += bisection.brackets[at].heavy.weight - bisection.brackets[at].light.weight
 
 
@@ -257,7 +259,8 @@ cdef bint bracket_sample(Bisection* sample, double* weight) noexcept nogil:
         return False
     sample.size = sample.span = 0
     for i in range(size):
-        own = Bracket(pick_of(menus, sample.picks[i]), pick_of(menus, sample.heavier_picks[i]))
+        own.light = pick_of(menus, sample.picks[i])
+        own.heavy = pick_of(menus, sample.heavier_picks[i])
         weight[0] -= own.light.weight
         sample.span += own.heavy.weight - own.light.weight
         sample.which[sample.size], sample.brackets[sample.size] = sample.which[i], own

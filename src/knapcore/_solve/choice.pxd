@@ -1,5 +1,6 @@
 from libc.stdint cimport int64_t
 
+from knapcore._groups.budgets cimport GroupBudgets
 from knapcore._kernel.ruled_problem cimport RuledProblem
 from knapcore._kernel.search cimport Answer, Search
 
@@ -12,6 +13,7 @@ cdef class Ranking:
 
 
 cpdef Answer find_best(RuledProblem problem, object start, Search search)
+cdef Answer find_best_within(RuledProblem problem, Search search, const GroupBudgets* budgets)
 cpdef Ranking find_ranking(
     RuledProblem problem,
     object start,

@@ -28,11 +28,14 @@ cdef Result solve_ruled(
     Count* counts,
     const void* budgets,
 ) noexcept nogil:
-    """Each solver gets what those before it decline, with their best solution and bound."""
+    """Each solver gets what those before it decline, with their best solution and bound.
+
+    `budgets` are those of the solver for groups.
+    """
     # Rules that do not bind.
     cdef Result result = solve_by_one_row(context, incumbent, problem, counts, NULL)
     if result.failure == DECLINED:  # Groups under one row.
-        result = solve_groups(context, incumbent, problem, counts, NULL)
+        result = solve_groups(context, incumbent, problem, counts, budgets)
     if result.failure == DECLINED:  # One row with limits on the count, or on both sides.
         result = solve_counts_beside(solve_rows, context, incumbent, problem, counts, NULL)
     if result.failure == DECLINED:  # Anything.
@@ -42,6 +45,10 @@ cdef Result solve_ruled(
 
 cpdef Answer find_best(RuledProblem problem, object start, Search search):
     return run_solver(solve_ruled, problem, start, search, NULL)
+
+
+cdef Answer find_best_within(RuledProblem problem, Search search, const GroupBudgets* budgets):
+    return run_solver(solve_ruled, problem, None, search, budgets)
 
 
 cdef class Ranking:

@@ -6,6 +6,8 @@ One row of short integers goes straight to the solvers. All else goes by way of 
 cimport numpy as cnp
 from libc.stdint cimport int64_t
 
+from knapcore._groups.budgets cimport GroupBudgets
+from knapcore._groups.driver cimport usual_group_budgets
 from knapcore._groups.scanning cimport magnitude_bits
 from knapcore._kernel.arrays cimport integers, length
 from knapcore._kernel.ruled cimport TOTAL_BITS
@@ -15,7 +17,7 @@ from knapcore._kernel.types cimport dot, highest_bit
 from knapcore._model.model cimport Model
 from knapcore._rules.idle cimport plain_model
 from knapcore._rules.model cimport ExactRow, ruled_model
-from knapcore._solve.choice cimport find_best
+from knapcore._solve.choice cimport find_best_within
 from knapcore._solve.findings cimport Findings
 from knapcore._solve.routes cimport relax_model, solve_model
 from knapcore._solve.ruled_search cimport search_ruled
@@ -46,7 +48,10 @@ cdef object solve_ruled_as_given(
     _, min_count, max_count, demand, groups, min_per_group, max_per_group = rules
     if limits.callback is not None or not _are_short_rules(rules, capacity):
         return None
-    if not (_has_short_totals(values, copies) and _has_short_totals(weights, copies)):
+    cdef GroupBudgets budgets = usual_group_budgets()
+    budgets.value_bits = _short_bits(values, copies)
+    budgets.weight_bits = _short_bits(weights, copies) if budgets.value_bits >= 0 else -1
+    if budgets.weight_bits < 0:
         return None
     cdef Py_ssize_t n = length(values)
     if length(weights) != n or (max_count is not None and max_count >= copies * n):
@@ -60,7 +65,7 @@ cdef object solve_ruled_as_given(
     cdef RuledProblem problem = RuledProblem.__new__(
         RuledProblem, values, rows, copies, min_count or 0, max_count, groups
     )
-    cdef Answer answer = find_best(problem, None, limits.search(0, 0, None, 0))
+    cdef Answer answer = find_best_within(problem, limits.search(0, 0, None, 0), &budgets)
     value, bound = answer.value, answer.bound
     if bound is None:
         refuse_infeasible(ruled_model(values, weights, capacity, copies, rules))
@@ -96,19 +101,20 @@ cdef bint _are_sides(least, most, floor) except -1:
     return most is None or (type(most) is int and floor <= most <= MOST_LIMIT)
 
 
-cdef bint _has_short_totals(numbers, copies) except -1:
-    """Whether it is an int64 array whose totals, with so many copies of each, suit a solver."""
+cdef int _short_bits(numbers, copies) except -2:
+    """The `magnitude_bits` of an int64 array whose totals suit a solver; otherwise -1."""
     if type(copies) is not int or not 0 < copies <= MOST_COPIES:
-        return False
+        return -1
     if not cnp.PyArray_CheckExact(numbers):
-        return False
+        return -1
     cdef cnp.ndarray array = <cnp.ndarray>numbers
     if cnp.PyArray_NDIM(array) != 1 or not cnp.PyArray_ISCARRAY_RO(array):
-        return False
+        return -1
     if not cnp.PyArray_ISSIGNED(array) or cnp.PyArray_ITEMSIZE(array) != 8 or not length(array):
-        return False
-    cdef int total_bits = highest_bit(length(array)) + highest_bit(<int64_t>copies) + 2
-    return total_bits + magnitude_bits(integers(array), length(array)) <= TOTAL_BITS
+        return -1
+    cdef int count_bits = highest_bit(length(array)) + highest_bit(<int64_t>copies) + 2
+    cdef int bits = magnitude_bits(integers(array), length(array))
+    return bits if bits + count_bits <= TOTAL_BITS else -1
 
 
 cdef object solve_ruled_model(
