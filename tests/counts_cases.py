@@ -123,7 +123,8 @@ def small_case(rng):
         copies.append(rng.choice(choices))
         if math.prod(each + 1 for each in copies) > 600:
             copies.pop()
-    return draw_case(rng, copies, rng.choice([2, 10, 100, 10**4, 10**9, 4 * 10**15]))
+    longest = 2**58 // (sum(copies) + 1)  # Totals then come near the 61 bits that they may have.
+    return draw_case(rng, copies, rng.choice([2, 10, 100, 10**4, 10**9, 4 * 10**15, longest]))
 
 
 def best_by_table(case):

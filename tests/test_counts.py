@@ -3,6 +3,7 @@
 import itertools
 import random
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -145,6 +146,20 @@ def test_plain_knapsacks_keep_each_rule(limits):
     case = single_items(values, weights, capacity=4001, **limits)
     plan = PLAIN_FIRST | NO_LISTS | {"plain_share": 0}
     assert_needs_stage(case, best_by_array(case), plan, plain_share=10**4)
+
+
+def test_plain_knapsacks_drop_low_bits_of_long_numbers():
+    short = single_items(draw_weights(60, 999, 1), draw_weights(60, 500), capacity=3000)
+    best = best_by_array(replace(short, min_count=20, max_count=20))
+    unit, noise = 2**45, draw_weights(60, 2**20, 2)
+    values = [unit * each + more for each, more in zip(short.values, noise, strict=True)]
+    weights = [unit * each + more for each, more in zip(short.weights, noise, strict=True)]
+    case = single_items(values, weights, capacity=3000 * unit + 2**30, min_count=20, max_count=20)
+    plan = PLAIN_FIRST | NO_LISTS
+    assert case.solve(gap=1e-9, **plan | {"plain_share": 0}).declined
+    answer = case.solve(gap=1e-9, **plan)
+    assert case.allows(answer.counts.tolist())
+    assert (answer.value // unit, answer.bound // unit, answer.halt) == (best, best, 0)
 
 
 def test_a_subset_sum_proves_that_no_choice_meets_the_demand():

@@ -24,7 +24,8 @@ ctypedef struct Core:
 ctypedef struct Rest:
     Span weight  # the limits on what is added
     Span count
-    Span weights  # of the members
+    Span weights  # of the members, or 0 without any
+    Count copies  # that can be added
     Count removed  # how many copies fewer that is than in the base
 
 

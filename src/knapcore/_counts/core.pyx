@@ -129,16 +129,17 @@ cdef void cut_changes(Core* core, Count most) noexcept nogil:
 cdef Rest rest_of(const Priced* priced, const Core* core) noexcept nogil:
     cdef Loss loss = 0 if core.allowed == BEYOND else priced.count.loss
     cdef Span change, count = affordable_change(priced.count.change, loss, core.allowed)
-    cdef Rest rest = Rest(core.weight, count, Span(BEYOND, -BEYOND), 0)
-    cdef Count copies = 0
+    cdef Span weights = Span(BEYOND, -BEYOND) if core.n else Span(0, 0)
+    cdef Rest rest = Rest(core.weight, count, weights, 0, 0)
     cdef Weight weight, room = 0
     cdef Index i
     for i in range(core.n):
         weight, change = priced.relaxed.row.weights[core.members[i].item], core.members[i].change
         room -= change.least * weight
         rest.removed -= change.least
-        copies += change.most - change.least
+        rest.copies += change.most - change.least
         rest.weights = Span(min(rest.weights.least, weight), max(rest.weights.most, weight))
     rest.weight = Span(core.weight.least + room, core.weight.most + room)
-    rest.count = Span(max(count.least + rest.removed, 0), min(count.most + rest.removed, copies))
+    rest.count.least = max(count.least + rest.removed, 0)
+    rest.count.most = min(count.most + rest.removed, rest.copies)
     return rest

@@ -32,6 +32,9 @@ cdef enum:  # The stages that take turns on a part, in their order.
     STAGES = 3
 
 cdef enum:
+    # Lists that take more work than this outgrow the caches, and each step costs that much more.
+    CACHED_WORK = 1 << 18
+    UNCACHED_COST = 4
     FEW_SHARE = 3  # of work, for each unit of the lists'
     WORK_PER_ITEM = 6  # that the passes before the first few rounds take
     TURN_GROWTH = 3  # so that the plain knapsacks, which start afresh each turn, repeat little
@@ -214,6 +217,7 @@ cdef Progress search_part(const Task* task, Part* part, int64_t turn) noexcept n
 cdef Progress run_stage(const Task* task, Part* part, int stage, int64_t turn) noexcept nogil:
     cdef Rounds* rounds = &part.rounds
     if stage == LISTS:
+        turn = min(turn, CACHED_WORK + turn // UNCACHED_COST)
         return run_rounds(task, rounds, BY_LISTS, turn)
     if stage == FEW:
         return run_rounds(task, rounds, AMONG_FEW, FEW_SHARE * turn)

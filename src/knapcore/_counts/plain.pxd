@@ -2,18 +2,9 @@ from libc.stdint cimport int64_t
 
 from knapcore._counts.core cimport Core
 from knapcore._counts.pricing cimport Priced
+from knapcore._counts.scaling cimport Recast
 from knapcore._counts.task cimport Task
-from knapcore._kernel.types cimport Value, Weight
-
-
-# An item of value v and weight w gets the value v + fill_price * w + extra_value, and the weight
-# w + extra_weight. The numbers are floats so that they cannot overflow before they are checked.
-ctypedef struct Recast:
-    double extra_weight  # 0 leaves the count free, and then the extra value is 0 too
-    double extra_value
-    double fill_price
-    bint fills_only  # values are the new weights, so that any choice within the limits will do
-    double gap
+from knapcore._kernel.types cimport Value
 
 
 # What became of a plain knapsack. The last four describe its optimum.
@@ -34,4 +25,3 @@ cdef Ending solve_plain(
     int64_t most_work,
     Value* bound,
 ) noexcept nogil
-cdef Weight separating_weight(const Priced* priced, const Core* core, bint below) noexcept nogil

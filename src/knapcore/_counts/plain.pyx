@@ -10,12 +10,13 @@ So for any A, B and P >= 0 the plain optimum, less those gains, is a bound. Once
 enough, it obeys the count and the demand, and is the answer unless it breaks a limit on a group.
 """
 
-from libc.math cimport fabs
+from libc.math cimport ldexp
 
 from knapcore._counts.core cimport Member, Rest, rest_of
 from knapcore._counts.pricing cimport Leeway
 from knapcore._counts.relaxation cimport Relaxed
-from knapcore._counts.task cimport BEYOND, Span, begin_turn, end_turn, holds, least_of_interest
+from knapcore._counts.scaling cimport Scale, choose_scale, shifted_up
+from knapcore._counts.task cimport BEYOND, begin_turn, end_turn, holds, least_of_interest
 from knapcore._kernel.context cimport (
     MEMORY_LIMIT,
     RAISED,
@@ -35,12 +36,14 @@ from knapcore._kernel.types cimport (
     Count,
     Index,
     Knapsack,
+    Weight,
     Wide,
     capped_product,
     copies_within,
     wide_add,
     wide_clamp,
     wide_product,
+    wide_shift_right,
     wide_subtract,
     widen,
 )
@@ -52,9 +55,7 @@ ctypedef struct Plain:
     const Relaxed* relaxed
     const Leeway* groups
     const Core* core
-    Weight extra_weight
-    Value extra_value
-    Value fill_price
+    Scale scale
     bint fills_only
     Knapsack knapsack
     Value* values
@@ -64,23 +65,8 @@ ctypedef struct Plain:
     Index* members  # the place in the core of each plain item but the blank and the room
     Index listed  # how many those are
     Count* changes  # of each member, before the plain counts are added
-    Wide offset  # a solution's value is at most its plain value plus this
-
-
-cdef Weight separating_weight(const Priced* priced, const Core* core, bint below) noexcept nogil:
-    """An extra weight above 0 under which no more copies fit than the count allows.
-
-    With `below`, no fewer can meet the demand either.
-    """
-    cdef Rest rest = rest_of(priced, core)
-    cdef Count count = rest.count.most
-    cdef Span weights = rest.weights
-    cdef Wide over, under
-    if rest.count.least < count or core.n == 0:  # There are blanks.
-        weights = Span(min(weights.least, 0), max(weights.most, 0))
-    over = wide_subtract(widen(rest.weight.most + 1), wide_product(count + 1, weights.least))
-    under = wide_subtract(wide_product(count - 1, weights.most), widen(rest.weight.least - 1))
-    return max(wide_clamp(over), wide_clamp(under) if below else 0, 1 - weights.least, 1)
+    Value fixed_value  # of the base with every member at its least
+    Wide offset  # a solution adds at most its plain value plus this to that, in scaled units
 
 
 cdef Ending solve_plain(
@@ -98,23 +84,18 @@ cdef Ending solve_plain(
     cdef Plain plain
     plain.task, plain.core = task, core
     plain.relaxed, plain.groups = &priced.relaxed, priced.groups
-    if adopt_recast(&plain, recast) and take_buffers(&plain) and make_plain(&plain, &rest):
+    plain.fills_only = recast.fills_only
+    if (
+        choose_scale(&rest, task.values, recast, &plain.scale)
+        and take_buffers(&plain)
+        and make_plain(&plain, &rest)
+    ):
         if plain.knapsack.capacity < 0:
             ending, bound[0] = MEETS_ALL, -BEYOND
         else:
-            ending = search_plain(&plain, &rest, recast.gap, most_work, bound)
+            ending = search_plain(&plain, recast.gap, most_work, bound)
     release(&task.context.memory, start)
     return ending
-
-
-cdef bint adopt_recast(Plain* plain, const Recast* recast) noexcept nogil:
-    cdef Span weights = plain.task.weights
-    cdef double heaviest = max(weights.most, -weights.least, 1)
-    if recast.extra_weight + fabs(recast.extra_value) + recast.fill_price * heaviest >= BEYOND:
-        return False
-    plain.extra_weight, plain.extra_value = <Weight>recast.extra_weight, <Value>recast.extra_value
-    plain.fill_price, plain.fills_only = <Value>recast.fill_price, recast.fills_only
-    return True
 
 
 cdef bint take_buffers(Plain* plain) noexcept nogil:
@@ -129,45 +110,45 @@ cdef bint take_buffers(Plain* plain) noexcept nogil:
 
 
 cdef inline Weight new_weight(const Plain* plain, Index item) noexcept nogil:
-    return plain.relaxed.row.weights[item] + plain.extra_weight
+    return (plain.relaxed.row.weights[item] >> plain.scale.weight_shift) + plain.scale.extra_weight
 
 
 cdef inline Value new_value(const Plain* plain, Index item) noexcept nogil:
     if plain.fills_only:
         return new_weight(plain, item)
     return (
-        plain.task.problem.values[item]
-        + plain.fill_price * plain.relaxed.row.weights[item]
-        + plain.extra_value
+        shifted_up(plain.task.problem.values[item], plain.scale.value_shift)
+        + plain.scale.fill_price * (plain.relaxed.row.weights[item] >> plain.scale.weight_shift)
+        + plain.scale.extra_value
     )
 
 
 cdef bint make_plain(Plain* plain, const Rest* rest) noexcept nogil:
     """False if its numbers are too large."""
-    cdef Weight added = capped_product(plain.extra_weight, rest.count.most)
+    cdef const Scale* scale = &plain.scale
+    cdef Weight added = capped_product(scale.extra_weight, rest.count.most)
     cdef Value blank
+    cdef Wide gains
     if added >= BEYOND or rest.weight.most >= BEYOND:
         return False
     plain.knapsack = Knapsack(
-        plain.values, plain.weights, plain.copies, -1, 0, rest.weight.most + added, False
+        plain.values, plain.weights, plain.copies, -1, 0, scale.weight.most + added, False
     )
     if plain.fills_only:  # The value is then the weight beyond the demand.
-        plain.offset = wide_subtract(widen(-added), widen(rest.weight.least))
+        gains = wide_add(widen(added), widen(scale.weight.least))
     else:
-        plain.offset = wide_subtract(
-            widen(plain.relaxed.value),
-            wide_add(
-                wide_product(plain.fill_price, rest.weight.most),
-                wide_product(plain.extra_value, rest.count.most),
-            ),
+        gains = wide_add(
+            wide_product(scale.fill_price, scale.weight.most),
+            wide_product(scale.extra_value, rest.count.most),
         )
+    plain.offset = wide_subtract(widen(0), gains)
     take_weightless(plain)
     list_items(plain)
-    if plain.extra_weight:
-        blank = plain.extra_weight if plain.fills_only else plain.extra_value
-        add_item(plain, blank, plain.extra_weight, rest.count.most - rest.count.least)
-    if plain.fill_price:
-        add_item(plain, plain.fill_price, 1, rest.weight.most - rest.weight.least)
+    if scale.extra_weight:
+        blank = scale.extra_weight if plain.fills_only else scale.extra_value
+        add_item(plain, blank, scale.extra_weight, rest.count.most - rest.count.least)
+    if scale.fill_price:
+        add_item(plain, scale.fill_price, 1, scale.weight.most - scale.weight.least)
     return plain.knapsack.capacity < 0 or check_form(&plain.knapsack)
 
 
@@ -178,14 +159,12 @@ cdef void take_weightless(Plain* plain) noexcept nogil:
     cdef Weight weight
     cdef Value value
     cdef Index i
+    plain.fixed_value = plain.relaxed.value
     for i in range(plain.core.n):
         member = &plain.core.members[i]
         value, weight = new_value(plain, member.item), new_weight(plain, member.item)
         plain.changes[i] = member.change.least
-        if not plain.fills_only:
-            plain.offset = wide_add(
-                plain.offset, widen(member.change.least * plain.task.problem.values[member.item])
-            )
+        plain.fixed_value += member.change.least * plain.task.problem.values[member.item]
         if weight < 0 or (weight == 0 and value > 0):
             plain.changes[i], copies = member.change.most, member.change.most - member.change.least
             plain.knapsack.capacity -= copies * weight
@@ -216,11 +195,9 @@ cdef inline void add_item(Plain* plain, Value value, Weight weight, Count copies
     plain.knapsack.n += plain.copies[n] > 0 and value > 0
 
 
-cdef Ending search_plain(
-    Plain* plain, const Rest* rest, double gap, int64_t most_work, Value* bound
-) noexcept nogil:
+cdef Ending search_plain(Plain* plain, double gap, int64_t most_work, Value* bound) noexcept nogil:
     cdef const Task* task = plain.task
-    cdef Incumbent own = own_incumbent(plain, rest, gap)
+    cdef Incumbent own = own_incumbent(plain, gap)
     cdef int64_t outer_limit = begin_turn(task.context, most_work)
     cdef Result result = solve_single(task.context, &own, &plain.knapsack, NULL, plain.counts, NULL)
     cdef Halt halt = end_turn(task.context, outer_limit)
@@ -230,6 +207,8 @@ cdef Ending search_plain(
         return UNFINISHED if halt == TIME_LIMIT else TOO_LARGE
     most = wide_clamp(wide_add(plain.offset, widen(result.bound)))
     if not plain.fills_only:
+        most = capped_product(most, <int64_t>1 << plain.scale.value_shift)
+        most = wide_clamp(wide_add(widen(most), widen(plain.fixed_value)))
         bound[0] = max(min(bound[0], most), -BEYOND)
     elif most < 0:
         bound[0] = -BEYOND
@@ -239,17 +218,21 @@ cdef Ending search_plain(
     return ending if result.halt == RUNNING else UNFINISHED
 
 
-cdef Incumbent own_incumbent(const Plain* plain, const Rest* rest, double gap) noexcept nogil:
+cdef Incumbent own_incumbent(const Plain* plain, double gap) noexcept nogil:
     """Has no value yet, but the cutoff and the gap of the task in the plain problem's terms."""
-    cdef Value least = 0 if plain.fills_only else least_of_interest(plain.task)
-    cdef Value cutoff = wide_clamp(wide_subtract(widen(least - 1), plain.offset))
-    cdef Incumbent own = new_incumbent(gap, plain.task.incumbent.origin + wide_clamp(plain.offset))
+    cdef const Scale* scale = &plain.scale
+    cdef Wide cutoff = widen(-1)
+    cdef double origin = plain.task.incumbent.origin + plain.fixed_value
+    cdef Incumbent own
     if plain.fills_only:  # The upper half of the window will do.
-        own = new_incumbent(
-            (rest.weight.most - rest.weight.least) / (2.0 * plain.knapsack.capacity + 1), 0
-        )
-    if cutoff >= 0:
-        own.to_beat = cutoff
+        gap = (scale.weight.most - scale.weight.least) / (2.0 * plain.knapsack.capacity + 1)
+        own = new_incumbent(gap, 0)
+    else:
+        own = new_incumbent(gap, ldexp(origin, -scale.value_shift) + wide_clamp(plain.offset))
+        cutoff = widen(least_of_interest(plain.task) - 1 - plain.fixed_value)
+    cutoff = wide_subtract(wide_shift_right(cutoff, scale.value_shift), plain.offset)
+    if wide_clamp(cutoff) >= 0:
+        own.to_beat = wide_clamp(cutoff)
     return own
 
 
@@ -280,8 +263,8 @@ cdef Ending offer_counts(Plain* plain) noexcept nogil:
             record(task.context, task.incumbent, value)
     if not holds(relaxed.count, count):
         return MISSES_COUNT
-    if not fits:
-        return MISSES_DEMAND
+    if not fits:  # Only weights that were rounded down can pass the capacity.
+        return MISSES_DEMAND if weight < plain.core.weight.least else TOO_LARGE
     return MEETS_ALL if keeps else MISSES_GROUPS
 
 

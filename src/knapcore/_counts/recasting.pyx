@@ -4,8 +4,6 @@ The single solver has stages for much that stalls the lists: clusters of weights
 repeated items and exact fills. Lower prices make an easier knapsack, and any prices give a bound.
 """
 
-from libc.math cimport fabs
-
 from knapcore._counts.core cimport Core, gather_core
 from knapcore._counts.moves cimport drop_unaffordable, extend_order
 from knapcore._counts.plain cimport (
@@ -15,12 +13,11 @@ from knapcore._counts.plain cimport (
     TOO_LARGE,
     UNFINISHED,
     Ending,
-    Recast,
-    separating_weight,
     solve_plain,
 )
 from knapcore._counts.pool cimport NO_ITEM
 from knapcore._counts.pricing cimport Loss, affordable_loss
+from knapcore._counts.scaling cimport Recast
 from knapcore._counts.task cimport (
     ABANDONED,
     BEYOND,
@@ -40,8 +37,6 @@ cdef enum:
     PRICE_GROWTH = 8  # of a price that was too low to make the plain optimum obey a rule
     FILL_GROWTH = 2  # of the core that is searched for any solution at all
     FILLS_A_TURN = 3  # each such search may take this share of a turn
-
-cdef double ROUNDING = 1e-14  # covers the relative error of a few operations on floats
 
 
 cdef Recasting first_recasting(const Task* task, const Priced* priced) noexcept nogil:
@@ -98,36 +93,28 @@ cdef Ending solve_whole(
     cdef Mark start = mark(&task.context.memory)
     cdef Loss affordable = affordable_loss(task, priced)
     cdef Ending ending = TOO_LARGE
-    cdef Recast recast
+    cdef Recast recast = recast_for(task, priced, recasting)
     cdef Core core
     drop_unaffordable(priced, order.ordered, affordable)
     if gather_core(task, priced, priced.move_count, affordable, BEYOND, &core):
-        recast = recast_for(task, priced, &core, recasting)
         ending = solve_plain(task, priced, &core, &recast, most_work, &priced.bound)
     release(&task.context.memory, start)
     return ending
 
 
 cdef Recast recast_for(
-    const Task* task, const Priced* priced, const Core* core, const Recasting* recasting
+    const Task* task, const Priced* priced, const Recasting* recasting
 ) noexcept nogil:
-    """Chooses the extra value so that the relaxation keeps its prices, but for a reward a copy.
-
-    A choice with too few copies then loses that reward, which is meant to exceed the gap.
-    """
+    """Keeps the relaxation's prices, but for a reward a copy that is meant to exceed the gap."""
     cdef Index marginal = priced.relaxed.marginal
-    cdef double reward, price = <double>priced.relaxed.rise / priced.relaxed.run
-    cdef Recast recast = Recast(0, 0, recasting.fill_price, False, recasting.gap)
-    if not recasting.holds_count:
-        return recast
-    recast.extra_weight = separating_weight(priced, core, False) * (1 + ROUNDING)
-    recast.extra_value = (price + recast.fill_price) * recast.extra_weight
-    if marginal != NO_ITEM:
-        recast.extra_value += price * priced.relaxed.row.weights[marginal]
-        recast.extra_value -= task.problem.values[marginal]
-    reward = min(<double>priced.bound - task.incumbent.to_beat, largest_size(task.values))
-    recast.extra_value += recasting.boost * (reward + 2 + ROUNDING * fabs(recast.extra_value))
-    return recast
+    cdef double price = <double>priced.relaxed.rise / priced.relaxed.run
+    cdef double bonus = 0
+    if recasting.holds_count:
+        bonus = min(<double>priced.bound - task.incumbent.to_beat, largest_size(task.values))
+        bonus = recasting.boost * (bonus + 1)
+        if marginal != NO_ITEM:
+            bonus += price * priced.relaxed.row.weights[marginal] - task.problem.values[marginal]
+    return Recast(recasting.holds_count, False, price, bonus, recasting.fill_price, recasting.gap)
 
 
 cdef void find_any_solution(
@@ -161,13 +148,11 @@ cdef Ending fill_core(
     Value* bound,
 ) noexcept nogil:
     cdef Mark start = mark(&task.context.memory)
-    cdef Recast recast = Recast(0, 0, 0, True, 0)
+    cdef Recast recast = Recast(recasting.holds_count, True, 0, 0, 0, 0)
     cdef Ending ending = TOO_LARGE
     cdef Core core
     size = min(size, priced.move_count)
     if gather_core(task, priced, size, affordable_loss(task, priced), BEYOND, &core):
-        if recasting.holds_count:
-            recast.extra_weight = separating_weight(priced, &core, True) * (1 + ROUNDING)
         ending = solve_plain(task, priced, &core, &recast, most_work, bound)
     release(&task.context.memory, start)
     return ending
