@@ -1,6 +1,7 @@
 """Limits on the count and exact totals: knapcore's public call against general solvers.
 
     python benchmarks/counts.py [--peer rows.so] [--neighbours] [--match TEXT]
+    python benchmarks/counts.py --mixture 1000 [--alone] [--seed 0] [--cap 0.5]
 
 "General" is the faster of HiGHS and CP-SAT, on one thread. `--peer` names a shared library with a
 branch and bound to time on the rows of an exact count. It exports
@@ -9,23 +10,27 @@ branch and bound to time on the rows of an exact count. It exports
                 int64_t *most, int64_t *copies);
 
 which returns the optimum, and whose last row counts the items.
+
+`--mixture` takes everyday problems from `counts_shapes.py`, and gives the smaller ones to HiGHS too.
 """
 
 import argparse
 import ctypes
 import math
+from collections import defaultdict
 from collections.abc import Callable
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import general
 import knapcore
+from counts_shapes import Keywords, ruled_mixture
 from knapcore._generate.counts import exact_count, invoices, line_up
 from timing import Table, duration, machine, timed
 
-Keywords = dict[str, Any]
+MOST_FOR_HIGHS = 1000  # items of a mixed problem; with more it can run far past its time limit
 WARM_UP_SEEDS = range(1000, 1005)
 
 
@@ -75,8 +80,12 @@ def within_five(seed: int) -> Keywords:
     return given | {"demand": given["capacity"] - 5}
 
 
+def oldest(seed: int) -> Keywords:
+    return invoices(seed=seed) | {"values": np.random.default_rng(seed).integers(1, 366, 500)}
+
+
 MAIN = [
-    Row("exactly n/5, n = 1000", lambda seed: exact_count(1000, seed=seed), 10, True),
+    Row("exactly n/5, n = 1000", lambda seed: exact_count(1000, seed=seed), 20, True),
     Row("exactly n/5, n = 10⁴", lambda seed: exact_count(10**4, seed=seed), 3, True),
     Row("line-up, 9 of 300", lambda seed: line_up(seed=seed), 20),
     Row("4 of 500 invoices, found", lambda seed: invoices(seed=seed)),
@@ -91,6 +100,7 @@ NEIGHBOURS = [
     Row("fewest of 20 coins", change_making),
     Row("equal halves of 100 numbers", equal_halves),
     Row("4 of 500 invoices, within 5", within_five),
+    Row("oldest 4 of 500 invoices", oldest),
     Row("8 of 500 invoices", lambda seed: invoices(seed=seed, count=8)),
     Row("20 of 500 invoices", lambda seed: invoices(seed=seed, count=20)),
 ]
@@ -155,6 +165,50 @@ def run_row(row: Row, library: ctypes.CDLL | None, cap: float, table: Table) -> 
     table.row(row.label, duration(ours), *cells)
 
 
+def attempt(keywords: Keywords, cap: float) -> tuple[bool, knapcore.Solution | None]:
+    """Whether the problem was settled in time, and the optimum if there is one."""
+    try:
+        solution = optimum(keywords | {"time_limit": cap})
+    except knapcore.NoSolutionError:
+        return False, None
+    return solution is None or solution.optimal, solution
+
+
+def race_highs(keywords: Keywords, cap: float, alone: bool) -> tuple[float, float]:
+    """Our seconds and those of HiGHS, which are infinite without a proof or with a wrong one."""
+    seconds, (proved, solution) = timed(attempt, keywords, cap)
+    ours = seconds if proved else math.inf
+    if alone:
+        return ours, math.inf
+    verdict = general.highs(knapcore.Problem(**keywords), cap)
+    if proved:
+        value = checked_value(keywords, solution)
+        if verdict.value is not None and (value is None or verdict.value > value):
+            raise AssertionError(f"HiGHS found {verdict.value}, above our {value}")
+        if verdict.contradicts(value):
+            return ours, math.inf
+    return ours, verdict.seconds if verdict.proved else math.inf
+
+
+def run_mixture(size: int, seed: int, cap: float, alone: bool) -> None:
+    kinds = defaultdict(list)
+    for number in range(size):
+        kind, keywords = ruled_mixture(seed, number)
+        if alone or len(keywords["values"]) <= MOST_FOR_HIGHS:
+            kinds[kind].append(race_highs(keywords, cap, alone))
+    print(f"Medians. A problem that is unproved after {cap:g} s counts as that long.")
+    peers = () if alone else ("HiGHS", "unproved", "HiGHS is faster")
+    table = Table("rule", "problems", "knapcore", "unproved", *peers)
+    everything = [pair for pairs in kinds.values() for pair in pairs]
+    for kind, pairs in [*sorted(kinds.items()), ("all", everything)]:
+        cells: list[object] = []
+        for times in list(zip(*pairs, strict=True))[: 1 if alone else 2]:
+            cells += [duration(min(median(times), cap)), times.count(math.inf)]
+        if not alone:
+            cells.append(sum(theirs < ours for ours, theirs in pairs))
+        table.row(kind, len(pairs), *cells)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -163,8 +217,14 @@ def main() -> None:
     parser.add_argument("--neighbours", action="store_true", help="run the related kinds instead")
     parser.add_argument("--match", default="", help="only the rows whose label holds this text")
     parser.add_argument("--cap", type=float, default=2, help="seconds for each general solver")
+    parser.add_argument("--mixture", type=int, help="run so many everyday problems instead")
+    parser.add_argument("--seed", type=int, default=0, help="of the mixture")
+    parser.add_argument("--alone", action="store_true", help="run the mixture without HiGHS")
     options = parser.parse_args()
     print(machine())
+    if options.mixture:
+        run_mixture(options.mixture, options.seed, options.cap, options.alone)
+        return
     print(f"Geometric means. A general solver that proves nothing counts as {options.cap:g} s.")
     table = Table("problem", "knapcore", "general", "unproved", "speed-up", "peer", "speed-up")
     for row in NEIGHBOURS if options.neighbours else MAIN:
