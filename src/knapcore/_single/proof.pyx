@@ -61,6 +61,8 @@ cdef enum:
     WORK_PER_WIDTH = 64
     TIERS_HEAD_START = GROWTH * GROWTH  # on tiers the refinement begins two rounds early
     WORK_PER_WIDTH_IN_TIERS = 24 * WORK_PER_WIDTH  # and gets nearly all of the work
+    # Once it has narrowed the gap there, no other stage is likely to end the search.
+    WORK_PER_WIDTH_ONCE_HELPED_IN_TIERS = 32 * WORK_PER_WIDTH_IN_TIERS
     SHARE_ONCE_HELPED = 6  # elsewhere, how much more than the others it gets if it narrows the gap
     REFINEMENT_PER_TREE = 8  # the tree's share counts only this part of the refinement's work
     # How much more work than the other stages a stage gets.
@@ -390,6 +392,8 @@ cdef bint refine_for(Proof* proof, int64_t work) noexcept nogil:
         and weight_pattern_of(&node.knapsack).in_tiers
     ):
         refine(refinement, WORK_PER_WIDTH_IN_TIERS * proof.width)
+        if refinement.helped:
+            refine(refinement, capped_product(proof.width, WORK_PER_WIDTH_ONCE_HELPED_IN_TIERS))
     elif proof.width >= node.budgets.refine_from:
         refine(refinement, work)
         if refinement.helped:
