@@ -1,6 +1,6 @@
 """A seeded mixture of the shapes that users give the general solver, against HiGHS.
 
-    python benchmarks/several_shapes.py [--problems 200] [--cap 1]
+    python benchmarks/several_shapes.py [--problems 180] [--cap 1]
 
 Each seed draws a shape, a size, a number of rows, a law for the numbers and the copies. Every
 problem has a solution. The answers of the two solvers are checked against each other.
@@ -18,9 +18,19 @@ import general
 import knapcore
 from timing import Table, duration, machine, timed
 
-SHAPES = ("pack", "cover", "pack and cover", "ranges", "signs", "count", "groups", "choices")
+SHAPES = (
+    "pack",
+    "cover",
+    "pack and cover",
+    "ranges",
+    "signs",
+    "count",
+    "groups",
+    "choices",
+    "blocks",
+)
 LAWS = ("uniform", "correlated", "skewed", "sparse", "small", "zero-one")
-ITEMS = (10, 20, 30, 50, 100, 200, 500, 2000, 10_000)
+ITEMS = (10, 20, 30, 50, 100, 200, 500, 1000, 2000)  # with more, HiGHS overruns its limit by far
 ROWS = (2, 2, 3, 3, 4, 5, 8, 12, 20, 64)
 COPIES = (1, 1, 1, 3, 50, math.inf)
 UNLIMITED_SHARE = 4  # the limits then leave room for about so many copies of each item
@@ -60,7 +70,7 @@ def draw_groups(rng: np.random.Generator, shape: str, hidden: Any) -> dict[str, 
 
 
 def draw(seed: int) -> tuple[str, knapcore.Problem]:
-    """A description and a problem. Its limits lie near the totals of a hidden solution."""
+    """A description and a problem. Its limits come from the totals of a hidden solution."""
     rng = np.random.default_rng(seed)
     shape, law = SHAPES[seed % len(SHAPES)], rng.choice(LAWS)
     n, m = int(rng.choice(ITEMS)), int(rng.choice(ROWS))
@@ -77,10 +87,14 @@ def draw(seed: int) -> tuple[str, knapcore.Problem]:
     if shape == "signs":
         weights *= rng.choice([1, 1, -1], (m, n))
         values *= rng.choice([1, 1, 1, -1], n)
+    if shape == "blocks":  # Each item is in the first row and in one of the others.
+        weights[1:] *= rng.integers(1, m, n) == np.arange(1, m)[:, None]
     totals = weights @ hidden
     capacity, demand = totals.astype(float), np.full(m, -math.inf)
     if shape == "cover":
         values, capacity, demand = -values, -demand, capacity
+    elif shape == "blocks":
+        capacity[0] -= totals[0] // 10
     elif shape == "pack and cover":
         capacity[1::2], demand[1::2] = math.inf, totals[1::2]
         copies = min(copies, 1000)
@@ -112,7 +126,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--problems", type=int, default=200)
+    parser.add_argument("--problems", type=int, default=180)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--cap", type=float, default=1, help="each solver's seconds (%(default)s)")
     options = parser.parse_args()

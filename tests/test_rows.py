@@ -115,12 +115,11 @@ def test_blocks_add_their_work_where_the_other_searches_multiply_it():
     assert solve(case, blocks=0, work_limit=10 * work).halt != 0
 
 
-def test_neighbourhoods_improve_on_the_other_searches():
-    def found(**budgets):
-        cases = (dense_case(seed, 300, 25) for seed in range(3))
-        return sum(value_after(case, 10**7, meetings=0, **budgets) for case in cases)
-
-    assert found() > found(first_neighbours=0)
+@pytest.mark.parametrize("seed", range(3))
+def test_neighbourhoods_improve_the_rounded_solution(seed):
+    case = dense_case(seed, 300, 25)
+    rounded = value_after(case, 10**6, **ROUNDING_ALONE | {"most_work": 0})
+    assert value_after(case, 10**7, **ROUNDING_ALONE | {"first_neighbours": 24}) > rounded
 
 
 def test_mending_finds_a_solution_within_many_narrow_ranges():

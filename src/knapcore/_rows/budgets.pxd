@@ -4,7 +4,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 # Tests shrink these, or turn a stage off with 0.
 ctypedef struct Budgets:
     int64_t most_work  # after which no further round begins
-    int64_t first_turn  # the work of the first round's search of the whole tree
+    int64_t first_turn  # the work that the first round counts in, for a programme of few items
     int64_t rounding
     int64_t sampling
     int64_t first_core  # the items in the first core
@@ -24,7 +24,7 @@ ctypedef struct Budgets:
 cdef inline Budgets usual_budgets() noexcept nogil:
     return Budgets(
         most_work=INT64_MAX,
-        first_turn=20_000,
+        first_turn=5000,
         rounding=1,
         sampling=1,
         first_core=12,

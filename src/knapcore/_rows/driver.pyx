@@ -23,8 +23,10 @@ from knapcore._rows.tree cimport Tree, plant, search_tree, tree_bound, tree_work
 cdef enum:
     TURN_GROWTH = 3
     LONGEST_TURN = 1 << 30
-    TURNS_IN_SIGHT = 3000
-    BLOCK_SHARE = 12
+    ITEMS_PER_TURN = 1000
+    MOST_FIRST_TURNS = 20
+    TURNS_IN_SIGHT = 3000  # a search that needs more is not expected to end
+    BLOCK_SHARE = 12  # turns of each round: where there are blocks, they mostly end the search
     TREE_HANDICAP = 10  # its estimate is the less reliable, and the meetings also lower the bound
 
 
@@ -128,6 +130,11 @@ cdef Programme* narrow_root(Goal* goal, Programme* root, const Budgets* budgets)
     return NULL
 
 
+cdef inline int64_t first_turn(const Programme* root, const Budgets* budgets) noexcept nogil:
+    """Longer with more items, since every round makes several passes over them."""
+    return budgets.first_turn * min(1 + root.columns // ITEMS_PER_TURN, MOST_FIRST_TURNS)
+
+
 cdef bint search(Goal* goal, Programme* root, const Budgets* budgets) noexcept nogil:
     """True if it has shown that nothing wanted is left."""
     cdef Index core = budgets.first_core
@@ -138,7 +145,7 @@ cdef bint search(Goal* goal, Programme* root, const Budgets* budgets) noexcept n
         round_in_core(goal, root, 0)
         root = narrow_root(goal, root, budgets)
     if root != NULL and core:
-        core = search_cores(goal, root, core, budgets.first_turn, budgets.least_to_copy)
+        core = search_cores(goal, root, core, first_turn(root, budgets), budgets.least_to_copy)
         root = narrow_root(goal, root, budgets)
     if root != NULL and not take_turns(goal, root, core, budgets):
         return False
@@ -176,7 +183,7 @@ cdef bint take_turns(
 ) noexcept nogil:
     """Until the search is over, or else False. Which turn will end it is not known beforehand."""
     cdef Programme* copy = unfixed_part(goal.context, root)
-    cdef int64_t turn = budgets.first_turn, began = goal.context.work
+    cdef int64_t turn = first_turn(root, budgets), began = goal.context.work
     cdef double meeting_work = INFINITY
     cdef Finding finding = Finding(core, budgets.first_neighbours)
     cdef Shares shares = Shares(tree=1, meetings=6, finding=0)

@@ -16,7 +16,7 @@ from knapcore._rows.tightening cimport steps_within
 
 
 cdef enum:
-    LOSS_BITS = 20  # of the allowance, that tell how far the rows can be from their limits
+    RANGE_BITS = 20  # of the allowance, that tell how far the rows can be from their limits
     # A query that spans more cells than this has so many solutions that the tree finds them.
     MOST_CELLS = 4096
     STRIDE_SUMS = 4  # a query's strides are a solution's less an entry's, and those of its range
@@ -39,7 +39,7 @@ cdef bint fold_moves(
             return False
         if not fold_move(lattice, listed.effects + move * listed.width):
             return False
-    lattice.loss_shift = max(0, wide_length(widen(listed.allowance)) - LOSS_BITS)
+    lattice.loss_shift = max(0, wide_length(widen(listed.allowance)) - RANGE_BITS)
     return (
         sums_fit(listed)
         and set_ranges(programme, allowance, listed.allowance >> lattice.loss_shift, lattice)
@@ -48,7 +48,7 @@ cdef bint fold_moves(
 
 
 cdef bint fold_move(const Lattice* lattice, Weight* effects) noexcept nogil:
-    """Adds the strides that leave each phase within half a cell, and so within one for sure."""
+    """Adds the strides that leave each phase within half a cell. It checks for a whole one."""
     cdef int64_t* phases = effects + phases_at(lattice)
     cdef int64_t cell = <int64_t>1 << PHASE_BITS
     cdef Count strides

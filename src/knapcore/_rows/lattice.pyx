@@ -1,4 +1,4 @@
-"""Finds a short basis of what the basic items can add to the rows, by Lenstra, Lenstra and Lovász.
+"""Finds a short basis of what the basic items add to the rows (Lenstra, Lenstra and Lovász).
 
 Floating point chooses the steps, but they are made on exact integers and can be undone. So the
 strides span the same lattice whatever the rounding, and their phases' errors are measured.
@@ -15,10 +15,10 @@ from knapcore._rows.programme cimport BASIC, NOWHERE, column_of, span
 
 
 cdef enum:
-    MOST_STEPS = 2000
+    MOST_STEPS = 2000  # beyond these, rounding has made a cycle
     FACTOR_BITS = 44  # beyond a row's largest weight, so that rounding a factor hardly shows
 
-cdef double LOVASZ = 0.9
+cdef double LOVASZ = 0.9  # strides swap if that cuts the first one's square to this share
 cdef double LARGEST_EFFECT = 2.0 ** 58
 cdef double LARGEST_FACTOR = 2.0 ** 62
 cdef double FINEST = 2.0 ** -16  # of a row's largest weight: finer scales cost the phases digits

@@ -7,7 +7,7 @@ one, and each asks the table for the entries that complete it to a wanted soluti
 from libc.stdint cimport uint16_t, uint32_t
 from libc.string cimport memcpy, memset
 
-from knapcore._kernel.context cimport RUNNING, Context, need, spend
+from knapcore._kernel.context cimport RUNNING, Context, need, pause_at, spend
 from knapcore._kernel.memory cimport Mark, give_back, mark, release, take_budgeted
 from knapcore._kernel.types cimport (
     Index, Weight, capped_product, wide_clamp, wide_length, wide_shift_right, widen
@@ -166,6 +166,8 @@ cdef bint place_in_cell(Meeting* meeting, Lanes* entries, Index size) noexcept n
                 folded[i * width + axis.place]
                 - (extents[axis.place].least if axis.sign > 0 else extents[axis.place].most)
             ))
+        if pause_at(context, i):
+            return False
     give_back(&context.memory, folded)
     return True
 

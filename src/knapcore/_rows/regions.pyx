@@ -8,9 +8,9 @@ from libc.stdint cimport INT64_MAX, INT64_MIN
 
 from knapcore._kernel.context cimport RUNNING, Context
 from knapcore._kernel.memory cimport Mark, mark, release
-from knapcore._kernel.types cimport Index, Wide
+from knapcore._kernel.types cimport Index, Weight, Wide
 from knapcore._rows.folding cimport expected_cells, fold_moves
-from knapcore._rows.lattice cimport Lattice, find_lattice
+from knapcore._rows.lattice cimport Lattice, find_lattice, phases_at
 from knapcore._rows.meeting cimport Met, meet
 from knapcore._rows.moves cimport Moves, bound_beyond, list_moves
 from knapcore._rows.node cimport CLOSED, HALTED, Verdict, examine
@@ -133,14 +133,14 @@ cdef Programme* price_region(Goal* goal, const Programme* root, Region* region) 
 
 
 cdef inline Costs costs_after(
-    const Context* context, const Experience* experience, const Budgets* budgets
+    const Context* context, const Experience* experience, const Lattice* lattice,
+    const Budgets* budgets,
 ) noexcept nogil:
     cdef double room = (context.memory.limit - context.memory.charged) // BYTES_PER_ENTRY
-    return Costs(
-        ENTRY_WORK * experience.caution,
-        experience.query_work * experience.caution,
-        min(room, budgets.most_entries),
-    )
+    room = min(room, budgets.most_entries)
+    if lattice != NULL:  # Each entry's exact effects are held for a while.
+        room /= 1 + <double>(phases_at(lattice) + lattice.rank) * sizeof(Weight) / BYTES_PER_ENTRY
+    return Costs(ENTRY_WORK * experience.caution, experience.query_work * experience.caution, room)
 
 
 cdef void plan_option(
@@ -151,7 +151,7 @@ cdef void plan_option(
     cdef Context* context = goal.context
     cdef Index units = min(max(work // WORK_PER_UNIT, LEAST_UNITS), budgets.most_units)
     cdef Index moves = min(max(work // WORK_PER_UNIT, LEAST_MOVES), budgets.moves_per_unit)
-    cdef Costs costs = costs_after(context, option.experience, budgets)
+    cdef Costs costs = costs_after(context, option.experience, lattice, budgets)
     cdef Wide allowance = bound_above(programme, goal.wanted)
     cdef Moves* listed = &option.listed
     cdef Plan plan
@@ -235,11 +235,11 @@ cdef void meet_to_find(
     Goal* goal, Programme* programme, const Region* region, int64_t work, const Budgets* budgets
 ) noexcept nogil:
     """Meets over a sample of the units, with a lattice only where its items have room to spare."""
-    cdef Costs costs = costs_after(goal.context, &region.plain, budgets)
     cdef Lattice* lattice = find_lattice(
         goal.context, programme, bound_above(programme, goal.wanted),
         SAMPLE_SPAN_FACTOR * budgets.free_span,
     )
+    cdef Costs costs = costs_after(goal.context, &region.plain, lattice, budgets)
     cdef Moves listed
     cdef Plan plan
     if list_sample(goal, programme, lattice, budgets, &listed) or (
