@@ -16,6 +16,7 @@ ctypedef struct Tree:
     Branch* spare  # a list of unused ones
     Value resting_bound
     Index made
+    Index width  # of the round
     bint usable
     bint leads  # its last turn closed a good part of the gap
     double share  # of the other stages' work, that its next turn gets

@@ -22,6 +22,7 @@ from knapcore._kernel.types cimport (
     widen,
 )
 from knapcore._single.core.expansion cimport SETTLED, expand
+from knapcore._single.fill.attempts cimport try_to_fill
 from knapcore._single.node cimport finished, in_callers_terms, note_bound
 from knapcore._single.reduce.pricing cimport (
     RULED_OUT,
@@ -49,6 +50,7 @@ cdef enum:
     GROWTH = 4  # of a resting branch's width
     # A split that closes nothing may still lead to a better incumbent, or to a split that does.
     MOST_IDLE = 6
+    FILL_SHARE = 2  # how much more work than a branch's expansion its attempts at a fill get
     FIRST_VISITS = 3  # a spell has so many whatever they cost: the first few seldom lower the bound
 
 cdef double PROGRESS = 0.8  # a spell that leaves at most this share of the gap earns another
@@ -58,7 +60,7 @@ cdef double LEAST_SHARE = 0.25
 
 
 cdef void open_tree(Node* node, Tree* tree) noexcept nogil:
-    tree[0] = Tree(node, NULL, NULL, NULL, NULL, -1, 0, True, False, FULL_SHARE)
+    tree[0] = Tree(node, NULL, NULL, NULL, NULL, -1, 0, 0, True, False, FULL_SHARE)
 
 
 cdef void close_tree(Tree* tree) noexcept nogil:
@@ -83,10 +85,10 @@ cdef void grow_tree(Tree* tree, Index width, int64_t work) noexcept nogil:
         return
     while tree.resting != NULL:
         push(tree, take_first(&tree.resting))
-    tree.resting_bound = -1
+    tree.resting_bound, tree.width = -1, width
     while not finished(node):
         gap = node.bound - node.incumbent.to_beat
-        if not run_spell(tree, width, capped_add(node.context.work, spell)):
+        if not run_spell(tree, capped_add(node.context.work, spell)):
             break
         if node.bound - node.incumbent.to_beat > PROGRESS * gap:
             break
@@ -94,7 +96,7 @@ cdef void grow_tree(Tree* tree, Index width, int64_t work) noexcept nogil:
     tree.share = FULL_SHARE if tree.leads else max(tree.share / 2, LEAST_SHARE)
 
 
-cdef bint run_spell(Tree* tree, Index width, int64_t end) noexcept nogil:
+cdef bint run_spell(Tree* tree, int64_t end) noexcept nogil:
     """False where there is no more to do at this width."""
     cdef Node* node = tree.node
     cdef Index visits = 0
@@ -102,7 +104,7 @@ cdef bint run_spell(Tree* tree, Index width, int64_t end) noexcept nogil:
         note_bound(node, max(bound_of_tree(tree), node.incumbent.to_beat))
         if finished(node) or tree.open == NULL or tree.open.bound <= node.incumbent.to_beat:
             return False
-        if tree.open.width > width:
+        if tree.open.width > tree.width:
             tree.resting_bound = max(tree.resting_bound, tree.open.bound)
             put_first(&tree.resting, pop(tree))
         elif reserve(tree):
@@ -242,7 +244,13 @@ cdef bint expand_box(Tree* tree, Box* box, Index width) noexcept nogil:
     drop a state for an equal one that belongs to another. As between the second row's two sides,
     it still finds some optimum if the lightest optimum is in this branch.
     """
-    cdef bint settled = expand(&box.part.node, &box.pricing, width) == SETTLED
+    cdef Node* node = &box.part.node
+    cdef int64_t began = node.context.work
+    cdef bint settled = expand(node, &box.pricing, width) == SETTLED
+    cdef Index passes = 0
+    # After an idle split the bound is likely to be tight, so that only a fill is missing.
+    if not settled and box.branch.idle and tree.width >= node.budgets.fill_from // GROWTH:
+        try_to_fill(node, &box.pricing, FILL_SHARE * (node.context.work - began), &passes)
     if box.part.node.improved:
         write_incumbent(box, tree.node, tree.order)
     return settled or box.branch.bound <= tree.node.incumbent.to_beat
