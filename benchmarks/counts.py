@@ -11,7 +11,7 @@ branch and bound to time on the rows of an exact count. It exports
 
 which returns the optimum, and whose last row counts the items.
 
-`--mixture` takes everyday problems from `counts_shapes.py`, and gives the smaller ones to HiGHS too.
+`--mixture` takes everyday problems from `counts_shapes.py`. HiGHS gets the smaller ones too.
 """
 
 import argparse

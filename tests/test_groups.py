@@ -5,7 +5,14 @@ import pytest
 from groups_cases import middling_case, optimum_by_table, solve, tiny_case
 
 NEVER = 2**60
-NARROW = {"first_menus": 1, "first_moves": 1, "first_width": 1, "first_links": 0, "sample_from": 2, "near_from": 2}
+NARROW = {
+    "first_menus": 1,
+    "first_moves": 1,
+    "first_width": 1,
+    "first_links": 0,
+    "sample_from": 2,
+    "near_from": 2,
+}
 BARE = {
     **dict.fromkeys(["twins_from", "filling_from", "caps_from"], NEVER),
     **dict.fromkeys(["beam_after", "branch_after", "tally_after"], NEVER),
