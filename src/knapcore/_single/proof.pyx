@@ -20,7 +20,7 @@ from knapcore._single.core.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Ver
 from knapcore._single.core.strays cimport expand_strays
 from knapcore._single.core.sweep cimport MOST_TO_SWEEP, may_sweep, sweep
 from knapcore._single.fill.attempts cimport many_lose_nothing, try_to_fill
-from knapcore._single.fill.meeting cimport prunes_nothing, solve_few
+from knapcore._single.fill.meeting cimport solve_few
 from knapcore._single.node cimport (
     accept,
     close,
@@ -201,11 +201,8 @@ cdef bint fill(Proof* proof, int64_t work) noexcept nogil:
 
 
 cdef bint try_few(Proof* proof, int64_t work) noexcept nogil:
-    """The four lists need not wait for their share of the work where no bound prunes."""
     if not proof.tried_few and proof.width >= proof.node.budgets.few_from:
-        if prunes_nothing(proof.node, &proof.by_ratio):
-            work = INT64_MAX
-        proof.tried_few = solve_few(proof.node, work)
+        proof.tried_few = solve_few(proof.node, &proof.by_ratio, work)
     return not finished(proof.node)
 
 
@@ -406,7 +403,7 @@ cdef bint use_what_is_left(Proof* proof) noexcept nogil:
     cdef Node* node = proof.node
     cdef Value incumbent = node.incumbent.value
     if not proof.tried_few and node.budgets.few_from <= <Index>1 << WIDTH_BITS:
-        proof.tried_few = solve_few(node, INT64_MAX)
+        proof.tried_few = solve_few(node, &proof.by_ratio, INT64_MAX)
     if not finished(node):
         refine(&proof.refinement, INT64_MAX)
     if not finished(node) and not proof.tried_residues:

@@ -38,7 +38,8 @@ cdef enum:
     WORK_PER_LIST_ENTRY = 64  # about what an attempt spends, for each entry of one list
     FEWEST_ITEMS = 4  # with cheap copies
     MOST_MISSES = 2  # in a row, before a kind that has improved is left
-    SAMPLE = 32
+    MOST_TO_MEET = 64
+    SAMPLE = 32  # items
     KINDS = 4  # that are tried under one pricing
     # A counted change weighs this many times its own weight, plus the copies that it adds. So the
     # room is met in whole grains only by changes that add as many copies as they remove.
@@ -136,7 +137,8 @@ cdef void follow_up(Attempt* attempt) noexcept nogil:
     cdef Value gap
     cdef Index misses = 0
     while misses < MOST_MISSES and has_cheap_items(attempt):
-        attempt.seed, attempt.bits = attempt.seed + 1, min(attempt.bits + 1, most_bits(attempt.node))
+        attempt.seed += 1
+        attempt.bits = min(attempt.bits + 1, most_bits(attempt.node))
         gap = gap_of(attempt.node)
         if not make_attempt(attempt):
             return
@@ -205,7 +207,8 @@ cdef bint make_attempt(Attempt* attempt) noexcept nogil:
         return False
     if set_switches(node.context, switches, attempt.bits, attempt.seed):
         make_changes(attempt)
-    return n > 3 * attempt.bits
+    # Once four leaves hold them all, meeting in the middle does as well.
+    return n > min(4 * attempt.bits, MOST_TO_MEET)
 
 
 cdef bint choose_start(Attempt* attempt) noexcept nogil:

@@ -5,69 +5,45 @@ never all stored. The weights are cut into slabs, small enough for the cache. Fo
 time, the first half's totals go into buckets, where those of the second look up their best partner.
 """
 
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport INT64_MAX, int32_t
+from libc.string cimport memset
 
 from knapcore._kernel.context cimport Context, spend
-from knapcore._kernel.memory cimport Mark, mark, release, take_budgeted
-from knapcore._kernel.types cimport (
-    Count,
-    Index,
-    Knapsack,
-    Value,
-    Weight,
-    capped_add,
-    copies_of,
-    highest_bit,
+from knapcore._kernel.memory cimport Mark, Memory, mark, release, take_budgeted
+from knapcore._kernel.types cimport Count, Index, Value, Weight, capped_add, highest_bit
+from knapcore._single.fill.quarters cimport (
+    MOST_LOTS,
+    Entry,
+    Half,
+    Quarters,
+    add_counts,
+    count_lots,
+    count_totals,
+    fitting,
+    make_quarters,
 )
 from knapcore._single.node cimport accept, close, to_beat
-from knapcore._single.reduce.pricing cimport Loss, allowance
+from knapcore._single.reduce.pricing cimport Loss, allowance, bound_after
 
 cdef enum:
-    MOST_TO_MEET = 64  # a choice among them is the bits of one word
-    TOTAL_BITS = 62  # so that the sum or difference of two totals fits in int64
-    # An inner list has so many more items than an outer one, so that the inner loops are long.
-    SKEW = 4
-    TOTALS_PER_OUTER_ENTRY = 16  # that a slab has space for
-    SPARE_BITS = 8
+    FEW_LOTS = 64  # of more, only a small capacity leaves few enough totals
+    TOTAL_BITS = 61  # of the capacity and the bound, so that a few totals add up in int64
+    SPARE_BITS = 8  # of the capacity, beyond those that count a half's totals
+    LISTS_PART = 16  # of the work, for making the lists
+    TOTALS_PER_OUTER_ENTRY = 8  # that a slab has space for
     LEAST_SLAB = 256
     BUCKETS_PER_TOTAL = 2  # of that space, so most buckets are empty and most look-ups end at once
 
 cdef Value NOTHING = -(<Value>1 << 62)
 
 
-# A knapsack of single items with positive weights, whose totals are below 2^TOTAL_BITS in size.
 ctypedef struct Meeting:
-    Weight weights[MOST_TO_MEET]
-    Value values[MOST_TO_MEET]
-    Index n
     Weight room
     Value enough  # the search ends at this value
-    # On entry, the value to beat. If it is beaten, the best value and the items that make it.
-    Value value
-    uint64_t chosen
-
-
-ctypedef struct Lots:
-    Index positions[MOST_TO_MEET]
-    Count sizes[MOST_TO_MEET]
-
-
-ctypedef struct Entry:
-    Weight weight
-    Value value
-    uint64_t chosen
-
-
-# The undominated totals of some items, by rising weight and value.
-ctypedef struct List:
-    Entry* entries
-    Index n
-
-
-ctypedef struct Half:
-    List outer
-    List inner
-    int32_t* cursors  # for each outer entry, its next partner in the inner list
+    Value value  # to beat
+    # The second half's part of the best solution found; NULL until there is one.
+    const Entry* outer
+    const Entry* inner
 
 
 ctypedef struct Total:
@@ -89,162 +65,74 @@ ctypedef struct Slab:
     int32_t* cursors  # the first half's, as they will be after this slab
 
 
-cdef bint prunes_nothing(const Node* node, const Pricing* pricing) noexcept nogil:
-    """Whether the node has a few heavy single items, and changing them all would lose too little."""
-    cdef Index i, n = node.knapsack.n
-    cdef Loss each = allowance(node, pricing) // n
-    # With lighter ones, there are fewer different totals than the lists would go through.
-    if n > MOST_TO_MEET or node.knapsack.capacity >> (n // 2 + SPARE_BITS) == 0:
-        return False
-    for i in range(n):
-        if copies_of(&node.knapsack, i) > 1 or not -each <= pricing.gains[i] <= each:
-            return False
-    return True
+cdef bint solve_few(Node* node, const Pricing* pricing, int64_t work) noexcept nogil:
+    """Closes a node with few totals, by no bound. It does not if that takes more than this work.
 
-
-cdef bint solve_few(Node* node, int64_t work) noexcept nogil:
-    """Closes a node of a few dozen lots, with no bound. Says whether it ran:
-
-    it does not if that could take more than this work.
+    Where no bound prunes, nothing else can do better, so a few lots get all the work they need.
+    Says whether it has had its last turn.
     """
-    cdef Meeting meeting
-    cdef Lots lots
+    cdef Index lots = count_lots(&node.knapsack)
+    cdef Value bound = bound_after(pricing, 0)
+    cdef bint unpruned
+    if lots > MOST_LOTS or (node.knapsack.capacity | bound) >> TOTAL_BITS:
+        return True
+    unpruned = prunes_nothing(node, pricing)
+    if lots > FEW_LOTS:
+        return unpruned and meet(node, work)
+    # With light items, there are fewer different totals than the lists would go through.
+    if unpruned and lots == node.knapsack.n and node.knapsack.capacity >> (lots // 2 + SPARE_BITS):
+        return meet(node, INT64_MAX)
+    return <int64_t>2 << (lots + 1) // 2 <= work and meet(node, INT64_MAX)
+
+
+cdef bint prunes_nothing(const Node* node, const Pricing* pricing) noexcept nogil:
+    """Whether a few dozen changes of any items would lose too little."""
+    cdef Loss each = allowance(node, pricing) // min(node.knapsack.n, FEW_LOTS)
     cdef Index i
-    cdef bint complete
-    if not split_into_lots(&node.knapsack, &meeting, &lots) or work_to_meet(meeting.n) > work:
-        return False
-    meeting.room, meeting.value = node.knapsack.capacity, to_beat(node)
-    meeting.enough = (node.bound - node.offset) // node.unit
-    complete = meet(node.context, &meeting)
-    if meeting.value > to_beat(node):
-        for i in range(node.knapsack.n):
-            node.counts[i] = 0
-        for i in range(meeting.n):
-            node.counts[lots.positions[i]] += lots.sizes[i] * <Count>(meeting.chosen >> i & 1)
-        accept(node, meeting.value)
-    if complete:
-        close(node)
+    for i in range(node.knapsack.n):
+        if not -each <= pricing.gains[i] <= each:
+            return False
     return True
 
 
-cdef bint split_into_lots(const Knapsack* knapsack, Meeting* meeting, Lots* lots) noexcept nogil:
-    """Lots of 1, 2, 4 and so on copies. False if they are too many, or their totals too large."""
-    cdef Index i, n = 0
-    cdef Count left, size
-    cdef int64_t total = 0
-    for i in range(knapsack.n):
-        left, size = copies_of(knapsack, i), 1
-        while left:
-            if n == MOST_TO_MEET:
-                return False
-            lots.positions[n], lots.sizes[n] = i, size
-            meeting.weights[n] = size * knapsack.weights[i]
-            meeting.values[n] = size * knapsack.values[i]
-            total = capped_add(total, max(meeting.weights[n], meeting.values[n]))
-            n, left = n + 1, left - size
-            size += min(size, left - size)
-    meeting.n = n
-    return total >> TOTAL_BITS == 0
-
-
-cdef inline int64_t work_to_meet(Index n) noexcept nogil:
-    return <int64_t>3 << (n + 1) // 2
-
-
-cdef bint meet(Context* context, Meeting* meeting) noexcept nogil:
-    """Says whether the search was complete. Else it has halted, or there was too little memory."""
+cdef bint meet(Node* node, int64_t work) noexcept nogil:
+    """False if it would take more than this work, or too much memory."""
+    cdef Context* context = node.context
     cdef Mark start = mark(&context.memory)
-    cdef Half halves[2]
+    cdef Meeting meeting = Meeting(node.knapsack.capacity, 0, to_beat(node), NULL, NULL)
+    cdef Quarters quarters
+    cdef Half* halves = quarters.halves
     cdef Slab slab
-    cdef Value before = meeting.value
-    cdef bint complete = meeting.room < 0
-    if not complete and open_halves(context, meeting, halves) and open_slab(context, halves, &slab):
-        complete = search(context, meeting, halves, &slab)
-        if meeting.value > before:
-            add_best_partner(meeting, &halves[0])
+    cdef bint runs, complete
+    meeting.enough = (node.bound - node.offset) // node.unit
+    quarters.node, quarters.end = node, capped_add(context.work, work // LISTS_PART)
+    runs = make_quarters(&quarters)
+    runs = runs and count_totals(&quarters, &halves[0]) + count_totals(&quarters, &halves[1]) < work
+    runs = runs and open_slab(context, halves, &slab)
+    if runs:
+        complete = search(context, &meeting, halves, &slab)
+        if meeting.outer != NULL:
+            write_counts(&quarters, &meeting)
+            accept(node, meeting.value)
+        if complete:
+            close(node)
     release(&context.memory, start)
-    return complete
+    return runs
 
 
-cdef bint open_halves(Context* context, const Meeting* meeting, Half* halves) noexcept nogil:
-    """The items are dealt out in turn, so that the halves' totals span about the same weights."""
-    cdef Half* half
-    cdef Index side, size, outer
-    for side in range(2):
-        half, size = &halves[side], (meeting.n + side) // 2
-        outer = max(size - SKEW, 0) // 2
-        if not make_list(context, meeting, 1 - side, outer, &half.outer):
-            return False
-        if not make_list(context, meeting, 1 - side + 2 * outer, size - outer, &half.inner):
-            return False
-        half.cursors = <int32_t*>take_budgeted(&context.memory, half.outer.n * sizeof(int32_t))
-        if half.cursors == NULL:
-            return False
-    return True
-
-
-cdef bint make_list(
-    Context* context, const Meeting* meeting, Index first, Index size, List* made
-) noexcept nogil:
-    """The list of every other item from `first` on."""
-    cdef Entry* entries = <Entry*>take_budgeted(&context.memory, 2 * sizeof(Entry) << size)
-    cdef Entry* spare
-    cdef Index at, i
-    if entries == NULL:
+cdef bint open_slab(Context* context, Half* halves, Slab* slab) noexcept nogil:
+    cdef Memory* memory = &context.memory
+    cdef Index outer = halves[0].outer.n, cursors = 2 * outer + halves[1].outer.n
+    slab.space = <Index>TOTALS_PER_OUTER_ENTRY << highest_bit(max(outer, halves[1].outer.n // 4))
+    slab.space = max(slab.space, LEAST_SLAB)
+    slab.totals = <Total*>take_budgeted(memory, slab.space * sizeof(Total))
+    slab.firsts = <int32_t*>take_budgeted(memory, buckets_of(slab) * sizeof(int32_t))
+    slab.best = <Value*>take_budgeted(memory, (buckets_of(slab) + 1) * sizeof(Value))
+    slab.cursors = <int32_t*>take_budgeted(memory, cursors * sizeof(int32_t))
+    if slab.totals == NULL or slab.firsts == NULL or slab.best == NULL or slab.cursors == NULL:
         return False
-    spare = entries + (<Index>1 << size)
-    entries[0], made.entries, made.n = Entry(0, 0, 0), entries, 1
-    for at in range(size):
-        i = first + 2 * at
-        made.n = with_item(made, Entry(meeting.weights[i], meeting.values[i], 1ULL << i), spare)
-        made.entries, spare = spare, made.entries
-        made.n = fitting(made, meeting.room)
-        if spend(context, made.n):
-            return False
+    halves[0].cursors, halves[1].cursors = slab.cursors + outer, slab.cursors + 2 * outer
     return True
-
-
-cdef Index with_item(const List* old, Entry item, Entry* out) noexcept nogil:
-    """Merges the list with its own entries plus the item, and returns the new length."""
-    cdef Index plain = 0, added = 0, n = 0
-    cdef Entry entry
-    while added < old.n:
-        entry = old.entries[added]
-        entry.weight, entry.value = entry.weight + item.weight, entry.value + item.value
-        entry.chosen |= item.chosen
-        if plain < old.n and old.entries[plain].weight <= entry.weight:
-            entry = old.entries[plain]
-            plain += 1
-        else:
-            added += 1
-        if n == 0 or entry.value > out[n - 1].value:
-            n -= n > 0 and out[n - 1].weight == entry.weight
-            out[n] = entry
-            n += 1
-    return n
-
-
-cdef Index fitting(const List* totals, Weight room) noexcept nogil:
-    cdef Index middle, low = 0, high = totals.n
-    while low < high:
-        middle = (low + high) >> 1
-        if totals.entries[middle].weight <= room:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-cdef bint open_slab(Context* context, const Half* halves, Slab* slab) noexcept nogil:
-    cdef Index outer = halves[0].outer.n
-    slab.space = max(<Index>TOTALS_PER_OUTER_ENTRY << highest_bit(outer), LEAST_SLAB)
-    slab.totals = <Total*>take_budgeted(&context.memory, slab.space * sizeof(Total))
-    slab.firsts = <int32_t*>take_budgeted(&context.memory, buckets_of(slab) * sizeof(int32_t))
-    slab.best = <Value*>take_budgeted(&context.memory, (buckets_of(slab) + 1) * sizeof(Value))
-    slab.cursors = <int32_t*>take_budgeted(&context.memory, outer * sizeof(int32_t))
-    return not (
-        slab.totals == NULL or slab.firsts == NULL or slab.best == NULL or slab.cursors == NULL
-    )
 
 
 cdef inline Index buckets_of(const Slab* slab) noexcept nogil:
@@ -252,12 +140,36 @@ cdef inline Index buckets_of(const Slab* slab) noexcept nogil:
 
 
 cdef bint search(Context* context, Meeting* meeting, Half* halves, Slab* slab) noexcept nogil:
-    """Begins in the middle, where the totals are densest and an exact fill is likeliest."""
-    cdef Weight middle = meeting.room // 2
+    """Goes through the rooms that the second half can leave, as far as the first half can fill.
+
+    It begins in the middle, where the totals are densest and an exact fill is likeliest.
+    """
+    cdef Weight high = min(heaviest_of(&halves[0]), meeting.room) + 1
+    cdef Weight low = min(max(meeting.room - heaviest_of(&halves[1]), 0), high)
+    cdef Weight middle = (low + high) // 2
+    pair_with_best(meeting, halves, high)
     return (
-        search_range(context, meeting, halves, slab, middle, meeting.room + 1)
-        and search_range(context, meeting, halves, slab, 0, middle)
+        search_range(context, meeting, halves, slab, middle, high)
+        and search_range(context, meeting, halves, slab, low, middle)
     )
+
+
+cdef void pair_with_best(Meeting* meeting, Half* halves, Weight ample) noexcept nogil:
+    """Pairs the totals that leave an ample room, in which any of the first half's fits."""
+    cdef Value value, best = place_cursors(halves, ample, meeting.room)
+    cdef Half* half = &halves[1]
+    cdef const Entry* inner
+    cdef Index i
+    for i in range(half.outer.n):
+        if half.cursors[i]:
+            inner = &half.inner.entries[half.cursors[i] - 1]
+            value = best + half.outer.entries[i].value + inner.value
+            if value > meeting.value:
+                meeting.value, meeting.outer, meeting.inner = value, &half.outer.entries[i], inner
+
+
+cdef inline Weight heaviest_of(const Half* half) noexcept nogil:
+    return half.outer.entries[half.outer.n - 1].weight + half.inner.entries[half.inner.n - 1].weight
 
 
 cdef bint search_range(
@@ -351,7 +263,7 @@ cdef bint look_up(Context* context, Meeting* meeting, Half* half, const Slab* gi
             if value + slab.best[(room >> slab.shift) + 1] > meeting.value:
                 value += best_within(&slab, room, &steps)
                 if value > meeting.value:
-                    meeting.value, meeting.chosen = value, outer.chosen | inner[at].chosen
+                    meeting.value, meeting.outer, meeting.inner = value, outer, &inner[at]
                 if steps > slab.space:
                     if spend(context, steps):
                         return False
@@ -375,18 +287,20 @@ cdef inline Value best_within(const Slab* slab, Weight room, Index* steps) noexc
     return best
 
 
-cdef void add_best_partner(Meeting* meeting, const Half* half) noexcept nogil:
-    """The search notes only the second half's items. This finds the first half's again."""
-    cdef Weight room = meeting.room
-    cdef Value wanted = meeting.value
+cdef void write_counts(const Quarters* quarters, const Meeting* meeting) noexcept nogil:
+    """The search notes only the second half's entries. This finds the first half's again."""
+    cdef const Half* half = &quarters.halves[0]
+    cdef Weight room = meeting.room - meeting.outer.weight - meeting.inner.weight
+    cdef Value wanted = meeting.value - meeting.outer.value - meeting.inner.value
     cdef const Entry* outer
     cdef Index i, at
-    for i in range(meeting.n):
-        if meeting.chosen >> i & 1:
-            room, wanted = room - meeting.weights[i], wanted - meeting.values[i]
+    memset(quarters.node.counts, 0, quarters.node.knapsack.n * sizeof(Count))
+    add_counts(quarters, meeting.outer)
+    add_counts(quarters, meeting.inner)
     for i in range(half.outer.n):
         outer = &half.outer.entries[i]
         at = fitting(&half.inner, room - outer.weight)
         if at and outer.value + half.inner.entries[at - 1].value == wanted:
-            meeting.chosen |= outer.chosen | half.inner.entries[at - 1].chosen
+            add_counts(quarters, outer)
+            add_counts(quarters, &half.inner.entries[at - 1])
             return
