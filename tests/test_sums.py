@@ -100,12 +100,12 @@ def test_four_lists_prove_a_few_dozen_items_in_little_memory(noise, seed):
 @SEEDS
 def test_four_lists_prove_many_items_of_which_few_fit_together(seed):
     rng = random.Random(seed)
-    weights = [rng.randrange(2**46, 2**50) for _ in range(100)]
+    weights = [rng.randrange(2**45, 2**50) for _ in range(100)]
     instance = Instance(weights, weights, 2**50, [1] * 100)
     totals = np.zeros(1, dtype=np.int64)
     for weight in sorted(weights, reverse=True):
         totals = np.r_[totals, totals[totals <= instance.capacity - weight] + weight]
-    plan = stages.NARROW | {"first_width": 1024, "patience": 0}
+    plan = stages.NARROW | {"last_width": 0, "first_ramps": 0}
     assert_only_the_stage_proves(instance, int(totals.max()), plan, {"few_from": 1})
 
 

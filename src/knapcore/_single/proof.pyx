@@ -90,6 +90,7 @@ ctypedef struct Proof:
     Tree tree
     int64_t tree_left_at  # the context's work when the tree last had its turn
     Index fills_tried[3]  # so far, under the pricing of each side and under the plain one
+    int idle_fills
     Index width
     int round
     # The stages that run only once.
@@ -108,7 +109,7 @@ cdef void prove(Node* node, const Relaxation* known, Index width) noexcept nogil
     proof.node, proof.width, proof.round = node, width, 0
     proof.expanding, proof.flattening, proof.sides.n = True, node.budgets.slope, 0
     proof.tried_folding = proof.tried_cuts = proof.tried_residues = False
-    proof.tried_few = False
+    proof.tried_few, proof.idle_fills = False, 0
     proof.fills_tried[0] = proof.fills_tried[1] = proof.fills_tried[2] = 0
     open_tree(node, &proof.tree)
     proof.tree_left_at = node.context.work
@@ -188,15 +189,21 @@ cdef inline bint fills_early(const Proof* proof) noexcept nogil:
 
 
 cdef bint fill(Proof* proof, int64_t work) noexcept nogil:
+    """Unless many items lose nothing, its share halves with each turn that finds no incumbent."""
     cdef Node* node = proof.node
     cdef Index first_width = node.budgets.fill_from
+    cdef Value before = node.incumbent.value
     cdef int side
     if fills_early(proof):
         first_width //= GROWTH * GROWTH
-    if proof.width >= first_width and not node.auxiliary:
-        for side in range(proof.sides.n):
-            try_to_fill(node, &proof.sides.pricings[side], work, &proof.fills_tried[side])
-        try_to_fill(node, &proof.by_ratio, work, &proof.fills_tried[2])
+    if proof.width < first_width or node.auxiliary:
+        return True
+    work >>= min(proof.idle_fills, WIDTH_BITS)
+    for side in range(proof.sides.n):
+        try_to_fill(node, &proof.sides.pricings[side], work, &proof.fills_tried[side])
+    try_to_fill(node, &proof.by_ratio, work, &proof.fills_tried[2])
+    if node.incumbent.value == before and not many_lose_nothing(node, &proof.by_ratio):
+        proof.idle_fills += 1
     return not finished(node)
 
 
