@@ -64,6 +64,8 @@ def ask(tmp_path, monkeypatch, capsys):
         ("1,250\n2,300\n", "subset-sum --target 2400", None, [3.55, 2300, 550]),
         ("12,50\n6,50\n", "subset-sum --target 100", 19, [100]),
         ("10 2\n5 4\n6 7\n", "solve --capacity 10", None, [6, 16]),
+        ("# two items\n10 2\n5 4\n6 7\n", "solve --capacity 10", None, [6, 16]),
+        ("# two items\n2 9\n5 4\n6 7\n", "solve --weight A --value B", 7, []),
         ("2 4\n6 7\n3 2\n", "solve --capacity 13 --value A --weight B", 9, [11]),
         ("4 9\n1 7 2\n2 8 3\n3 9 4\n4 6 5\n", "solve", None, [24, 4]),
         ("3,9\n5,4\n6,7\n1,1\n", "solve --capacity 99 --value A --weight B", 15, [15]),

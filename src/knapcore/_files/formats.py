@@ -38,29 +38,34 @@ def _read_text(data: bytes, request: Request, notes: list[str]) -> list[Instance
         return [pabulib.read_pabulib(data, request, notes)]
     if format in (None, "csv") and data.startswith(stated.BEGINNING):
         return [stated.read_stated(data, request, notes)]
+    if (rest := _instance_under_comments(data, request)) is not None:
+        instances = _read_text(rest, request, notes)
+        if format is None and instances[0].capacity is not None:
+            notes.append("its comments are passed over, though they may describe its columns")
+        return instances
     if format in INSTANCE_FORMATS:
         return _read_as(format, data, request, notes)
     if format is None and (likely := _likely_formats(data, request)):
         return _read_likely(likely, data, request, notes)
     table = find_table(data, request, notes)
     if isinstance(table, list):
-        if format is None and (instances := _read_uncommented(data, request, notes)):
-            return instances
         raise no_table(table, request)
     if _MOVED_RULES.search(data, 0, table[0].end[0]):
         notes.append("the rules that it states are not applied, as that line was moved or changed")
     return [read_delimited(*table, request, notes)]
 
 
-def _read_uncommented(data: bytes, request: Request, notes: list[str]) -> list[Instance] | None:
-    """An instance file under lines that begin with #. It is tried last, as those may be headers."""
-    if not (comments := _COMMENTS.match(data)):
+def _instance_under_comments(data: bytes, request: Request) -> bytes | None:
+    """The text with its first lines of # left blank, unless one of those is a table's header."""
+    if not (comments := _COMMENTS.match(data)) or recognise(data) == "ukp":
         return None
     rest = b"\n" * comments[0].count(b"\n") + data[comments.end() :]
-    if not (format := recognise(rest)):
+    if request.format in INSTANCE_FORMATS:
+        return rest
+    if recognise(rest) is None:
         return None
-    notes.append(f"its comments are passed over, and it is read as the {format} format")
-    return _read_as(format, rest, request, notes)
+    table = find_table(data, request, [])
+    return rest if isinstance(table, list) or not table[0].has_header else None
 
 
 def _likely_formats(data: bytes, request: Request) -> list[str]:

@@ -45,13 +45,7 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
     if request.totals != "keep":
         columns = without_named_totals(columns, request.totals)
     _check_flaws(layout, columns)
-    cells = {part: column for part, column in columns.items() if is_numeric(part)}
-    if "min_copies" in cells:
-        cells["min_copies"] = cells["min_copies"].as_counts()
-    # A total often has no number of copies, so that one cell is left until the row is judged.
-    last_is_blank = "copies" in cells and len(cells["copies"]) > 0 and not cells["copies"].text(-1)
-    if last_is_blank:
-        cells["copies"] = cells["copies"].take(slice(-1))
+    cells = _numeric_cells(columns)
     marks = request.marks(layout.headers, {part: layout.positions[part] for part in cells}, notes)
     units = {part: columns[UNIT_OF + part] for part in cells if UNIT_OF + part in columns}
     numbers, measures = read_numbers(cells, marks, usual, notes, units)
@@ -63,7 +57,7 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
         rows = slice(len(columns["weight"]) - 1)
         columns = {part: column.take(rows) for part, column in columns.items()}
         numbers = {part: column[rows] for part, column in numbers.items()}
-    elif last_is_blank:
+    elif "copies" in cells and len(cells["copies"]) < len(columns["copies"]):
         raise columns["copies"].fault(-1, "is not a number")
     _note_rows(table, every, columns["weight"].lines, notes)
     if request.totals is None:
@@ -79,6 +73,16 @@ def read_items(table: Table, request: Request, usual: UsualMark, notes: list[str
         headers={part: column.header for part, column in columns.items() if part != "first"},
         passed_over=[layout.headers[at] or layout.handle(at) for at in unread],
     )
+
+
+def _numeric_cells(columns: Mapping[str, Cells]) -> dict[str, Cells]:
+    """A total often has no copies, so a blank last cell of those waits until its row is judged."""
+    cells = {part: column for part, column in columns.items() if is_numeric(part)}
+    if "min_copies" in cells:
+        cells["min_copies"] = cells["min_copies"].as_counts()
+    if (copies := cells.get("copies")) and not copies.text(-1):
+        cells["copies"] = copies.take(slice(-1))
+    return cells
 
 
 def _without(by_part: Mapping[str, Held], parts: set[str]) -> dict[str, Held]:
