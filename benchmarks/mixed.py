@@ -69,9 +69,10 @@ def plot(contest: Race, path: Path) -> None:
 
     drawing = Figure(figsize=(7, 4.2), layout="constrained")
     axes, total = drawing.subplots(), len(contest.heats)
-    cap = max(contest.settings.cap, contest.settings.own_cap)
+    settings = contest.settings
     for name in [OURS, *contest.peers]:
         seconds = proof_times(contest, name)
+        cap = settings.own_cap if name.startswith(OURS) else settings.cap
         proved = seconds[np.isfinite(seconds)]
         # Half a problem is held back, since that axis has no place for 100%.
         shares = (np.arange(len(proved)) + 0.5) / len(seconds)
@@ -81,7 +82,8 @@ def plot(contest: Race, path: Path) -> None:
     axes.set(xscale="log", yscale="logit", xlabel="seconds", ylabel="proved within that time")
     axes.set_yticks(ticks, [f"{figure(100 * tick)}%" for tick in ticks])
     axes.set_yticks([], minor=True)
-    axes.set(xlim=(1e-5, cap), ylim=(0.1, 1 - 0.4 / total), title=f"{total:,} mixed problems")
+    axes.set(ylim=(0.1, 1 - 0.4 / total), title=f"{total:,} mixed problems")
+    axes.set_xlim(1e-5, max(settings.cap, settings.own_cap))
     axes.grid(alpha=0.3)
     axes.legend(loc="upper left")
     drawing.savefig(path)

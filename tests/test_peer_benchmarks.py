@@ -86,6 +86,15 @@ def test_a_benchmark_records_each_instance(tmp_path, script, family):
     assert {line["results"]["knapcore"]["ending"] for line in lines} == {"solved"}
 
 
+def test_the_mixed_benchmark_counts_and_draws_each_problem(tmp_path):
+    pytest.importorskip("matplotlib")
+    drawing = tmp_path / "mixed.svg"
+    ran = benchmark("mixed.py", "--problems=5", "--own-cap=60", "--plot", drawing)
+    assert ran.returncode == 0, ran.stderr
+    assert "knapcore: 5 solved" in ran.stdout
+    assert "5 mixed problems" in drawing.read_text()
+
+
 @pytest.mark.parametrize(("published", "status"), [(220, 0), (-1, 0), (219, 1), (221, 1)])
 def test_the_hard_set_is_compared_with_its_published_optima(tmp_path, published, status):
     name = "n_3_c_50_g_2_f_0.1_eps_0_s_100"

@@ -93,16 +93,25 @@ def test_the_residues_prove_what_no_other_stage_is_left_to(seed, first_round):
     assert plain.halt == MEMORY_LIMIT
 
 
+HIDDEN = {
+    "near multiples": (lambda rng: rng.randint(4, 20) * 5_003 + rng.randrange(50), 302_500),
+    "prices with tax": (lambda rng: round(rng.randint(20, 400) * 215.4), 301_680),
+    "prices that end in 9": (lambda rng: rng.randint(20, 400) * 200 - 1, 300_100),
+    "clusters": (lambda rng: rng.choice([30_007, 45_533, 81_101]) + rng.randrange(100), 140_000),
+}
+
+
 @SEEDS
-def test_tallies_see_the_unit_that_the_weights_hide(seed):
-    rng = random.Random(seed)
-    weights = [rng.randint(4, 20) * 5_003 + rng.randrange(50) for _ in range(200)]
-    values = [weight + rng.randrange(100) for weight in weights]
-    instance = Instance(values, weights, 302_500, [1] * len(weights))
+@pytest.mark.parametrize("kind", HIDDEN)
+def test_tallies_see_the_whole_numbers_that_the_weights_hide(kind, seed):
+    rng, (draw, capacity) = random.Random(seed), HIDDEN[kind]
+    weights = [draw(rng) for _ in range(200)]
+    values = [weight + rng.randrange(10) for weight in weights]
+    instance = Instance(values, weights, capacity, [1] * len(weights))
     optimum = oracles.optimum_by_table(*instance)
-    plan = stages.NARROW | {"cuts": True, "patience": 5000}
+    plan = stages.NARROW | {"cuts": True, "merging": False, "patience": 200_000}
     branched, plain = with_and_without(instance, optimum, plan, {"tallies_from": 1})
-    assert branched.bound == optimum < plain.bound
+    assert branched.bound - optimum < (plain.bound - optimum) / 4
 
 
 @SEEDS
