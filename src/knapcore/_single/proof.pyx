@@ -167,7 +167,8 @@ cdef bint run_round(Proof* proof) noexcept nogil:
         return False
     work = proof.node.context.work - began
     return (
-        fill(proof, capped_product(work, FILL_SHARE))
+        refine_tiers(proof)
+        and fill(proof, capped_product(work, FILL_SHARE))
         and try_few(proof, capped_product(work, FEW_SHARE))
         and branch_on_tallies(proof, work)
         and try_unlimited(proof, work)
@@ -381,6 +382,23 @@ cdef bint narrow_to_tree(Proof* proof) noexcept nogil:
     return not few and not finished(node)
 
 
+cdef inline bint refines_tiers(const Proof* proof) noexcept nogil:
+    cdef const Node* node = proof.node
+    if node.auxiliary or proof.tree.leads:
+        return False
+    return (
+        proof.width >= node.budgets.refine_from // TIERS_HEAD_START
+        and weight_pattern_of(&node.knapsack).in_tiers
+    )
+
+
+cdef bint refine_tiers(Proof* proof) noexcept nogil:
+    """On tiers the refinement goes ahead of the fill and the tree: it often ends the search."""
+    if refines_tiers(proof):
+        refine(&proof.refinement, WORK_PER_WIDTH_IN_TIERS * proof.width)
+    return not finished(proof.node)
+
+
 cdef bint refine_for(Proof* proof, int64_t work) noexcept nogil:
     """Gives the refinement its share, or all there is once the expanding core has dropped out."""
     cdef Node* node = proof.node
@@ -391,11 +409,7 @@ cdef bint refine_for(Proof* proof, int64_t work) noexcept nogil:
         return use_what_is_left(proof)
     if proof.tree.leads:
         refine(refinement, work if proof.width >= node.budgets.refine_from else 0)
-    elif (
-        proof.width >= node.budgets.refine_from // TIERS_HEAD_START
-        and weight_pattern_of(&node.knapsack).in_tiers
-    ):
-        refine(refinement, WORK_PER_WIDTH_IN_TIERS * proof.width)
+    elif refines_tiers(proof):
         if refinement.helped:
             refine(refinement, capped_product(proof.width, WORK_PER_WIDTH_ONCE_HELPED_IN_TIERS))
     elif proof.width >= node.budgets.refine_from:
