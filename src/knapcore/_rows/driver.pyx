@@ -27,6 +27,7 @@ cdef enum:
     MOST_FIRST_TURNS = 20
     TURNS_IN_SIGHT = 3000  # a search that needs more is not expected to end
     BLOCK_SHARE = 12  # turns of each round: where there are blocks, they mostly end the search
+    NEIGHBOURS_PER_CORE = 4  # in work: the cores soon grow too large to be searched to the end
     TREE_HANDICAP = 10  # its estimate is the less reliable, and the meetings also lower the bound
 
 
@@ -171,7 +172,9 @@ cdef void find_solutions(
     if budgets.rounding and not goal.found:
         round_in_core(goal, root, work)
     if finding.core:
-        finding.core = search_cores(goal, root, finding.core, work // 4, budgets.least_to_copy)
+        finding.core = search_cores(
+            goal, root, finding.core, work // NEIGHBOURS_PER_CORE, budgets.least_to_copy
+        )
     if finding.neighbours and goal.found:
         finding.neighbours = search_neighbours(
             goal, root, finding.neighbours, work, budgets.least_to_copy
