@@ -169,10 +169,10 @@ cdef bint run_round(Proof* proof) noexcept nogil:
     return (
         refine_tiers(proof)
         and fill(proof, capped_product(work, FILL_SHARE))
-        and try_few(proof, capped_product(work, FEW_SHARE))
         and branch_on_tallies(proof, work)
         and try_unlimited(proof, work)
         and refine_for(proof, work)
+        and try_few(proof, capped_product(work, FEW_SHARE))
     )
 
 

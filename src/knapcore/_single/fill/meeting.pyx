@@ -10,7 +10,15 @@ from libc.string cimport memset
 
 from knapcore._kernel.context cimport Context, spend
 from knapcore._kernel.memory cimport Mark, Memory, mark, release, take_budgeted
-from knapcore._kernel.types cimport Count, Index, Value, Weight, capped_add, highest_bit
+from knapcore._kernel.types cimport (
+    Count,
+    Index,
+    Value,
+    Weight,
+    capped_add,
+    capped_product,
+    highest_bit,
+)
 from knapcore._single.fill.quarters cimport (
     MOST_LOTS,
     Entry,
@@ -29,6 +37,7 @@ cdef enum:
     FEW_LOTS = 64  # of more, only a small capacity leaves few enough totals
     TOTAL_BITS = 61  # of the capacity and the bound, so that a few totals add up in int64
     SPARE_BITS = 8  # of the capacity, beyond those that count a half's totals
+    UNPRUNED_SHARE = 32  # so much more work where no bound prunes
     LISTS_PART = 16  # of the work, for making the lists
     TOTALS_PER_OUTER_ENTRY = 8  # that a slab has space for
     LEAST_SLAB = 256
@@ -68,7 +77,8 @@ ctypedef struct Slab:
 cdef bint solve_few(Node* node, const Pricing* pricing, int64_t work) noexcept nogil:
     """Closes a node with few totals, by no bound. It does not if that takes more than this work.
 
-    Where no bound prunes, nothing else can do better, so a few lots get all the work they need.
+    Where no bound prunes, a few lots get far more work: only a pattern in their weights could let
+    another stage do better, and the first rounds find that.
     Says whether it has had its last turn.
     """
     cdef Index lots = count_lots(&node.knapsack)
@@ -81,7 +91,7 @@ cdef bint solve_few(Node* node, const Pricing* pricing, int64_t work) noexcept n
         return unpruned and meet(node, work)
     # With light items, there are fewer different totals than the lists would go through.
     if unpruned and lots == node.knapsack.n and node.knapsack.capacity >> (lots // 2 + SPARE_BITS):
-        return meet(node, INT64_MAX)
+        work = capped_product(work, UNPRUNED_SHARE)
     return <int64_t>2 << (lots + 1) // 2 <= work and meet(node, INT64_MAX)
 
 
