@@ -69,6 +69,9 @@ cdef enum:
     FILL_SHARE = 2  # for the attempts at an exact fill
     FEW_SHARE = 16  # and for the four lists, which are sure to end the search
     FIRST_FILL_WORK = 1 << 16  # enough for a first attempt of most kinds
+    # The last turn of the fill has to end, as there may be none. Less memory makes it less likely.
+    LAST_FILL_WORK_PER_BYTE = 16
+    LAST_FILL_BYTES = 1 << 26
     # With a heavier break item the fill comes early. Unlimited copies leave few to remove.
     HEAVY_BITS = 24
     HEAVY_BITS_IF_UNLIMITED = 12
@@ -423,7 +426,9 @@ cdef bint use_what_is_left(Proof* proof) noexcept nogil:
     """Without the expanding core, runs the other stages to their end, and only then gives up."""
     cdef Node* node = proof.node
     cdef Value incumbent = node.incumbent.value
-    if not proof.tried_few and node.budgets.few_from <= <Index>1 << WIDTH_BITS:
+    if fills_early(proof) and many_lose_nothing(node, &proof.by_ratio):
+        fill(proof, min(node.context.memory.limit, LAST_FILL_BYTES) * LAST_FILL_WORK_PER_BYTE)
+    if not finished(node) and not proof.tried_few and node.budgets.few_from >> WIDTH_BITS == 0:
         proof.tried_few = solve_few(node, &proof.by_ratio, INT64_MAX)
     if not finished(node):
         refine(&proof.refinement, INT64_MAX)

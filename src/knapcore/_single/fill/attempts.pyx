@@ -29,7 +29,7 @@ from knapcore._single.fill.funnel cimport (
     scrambled,
     set_switches,
 )
-from knapcore._single.node cimport accept, finished, to_beat
+from knapcore._single.node cimport accept, finished, in_callers_terms, to_beat
 from knapcore._single.reduce.pricing cimport Loss, allowance
 
 cdef enum:
@@ -37,7 +37,11 @@ cdef enum:
     BYTES_PER_LIST_ENTRY = 256  # about what a funnel of long lists takes, for each entry of one
     WORK_PER_LIST_ENTRY = 64  # about what an attempt spends, for each entry of one list
     FEWEST_ITEMS = 4  # with cheap copies
-    MOST_MISSES = 2  # in a row, before a kind that has improved is left
+    # A kind is left after so many attempts in a row that do not halve its own last gap, or the
+    # incumbent's.
+    MOST_MISSES = 2
+    MOST_NEAR_MISSES = 4
+    STRIDE_BITS = 5  # doubling the lists seldom takes more bits than these off the gap
     MOST_TO_MEET = 64
     SAMPLE = 32  # items
     KINDS = 4  # that are tried under one pricing
@@ -83,6 +87,7 @@ ctypedef struct Attempt:
     Change changes[MOST_SWITCHES]  # one for each switch
     Switches switches
     Weight total  # of the switches' weights
+    Value gap  # from the bound down to the result; INT64_MAX where there is none
     int64_t moved  # the weights of all copies in the changes, in grains
 
 
@@ -133,16 +138,24 @@ cdef void make_attempts(Attempt* attempt, int64_t work, Index* tried) noexcept n
 
 
 cdef void follow_up(Attempt* attempt) noexcept nogil:
-    """Repeats a kind with longer lists, whatever that costs, for as long as it halves the gap."""
-    cdef Value gap
-    cdef Index misses = 0
-    while misses < MOST_MISSES and has_cheap_items(attempt):
-        attempt.seed += 1
-        attempt.bits = min(attempt.bits + 1, most_bits(attempt.node))
-        gap = gap_of(attempt.node)
+    """Repeats a kind with longer lists, whatever that costs, for as long as its results improve.
+
+    The incumbent may have been a lucky one, so for a while it is enough to beat the last result.
+    """
+    cdef Value gap, own_gap
+    cdef Index stride, misses = 0, near_misses = 0
+    cdef bint succeeded = False
+    while misses < MOST_MISSES and near_misses < MOST_NEAR_MISSES and has_cheap_items(attempt):
+        gap, own_gap = gap_of(attempt.node), attempt.gap
+        # From the second success on, longer strides save the attempts that could not be enough.
+        stride = 2 if succeeded and gap >> STRIDE_BITS else 1
+        attempt.seed += stride
+        attempt.bits = min(attempt.bits + stride, most_bits(attempt.node))
         if not make_attempt(attempt):
             return
-        misses = 0 if gap_of(attempt.node) <= gap // 2 else misses + 1
+        misses = 0 if attempt.gap <= own_gap // 2 else misses + 1
+        succeeded = attempt.gap <= gap // 2
+        near_misses = 0 if succeeded else near_misses + 1
 
 
 cdef inline int most_bits(const Node* node) noexcept nogil:
@@ -189,6 +202,7 @@ cdef bint make_attempt(Attempt* attempt) noexcept nogil:
     cdef Switches* switches = &attempt.switches
     cdef Kind kind = attempt.kind
     cdef Index n
+    attempt.gap = INT64_MAX
     if not choose_start(attempt) or not choose_moves(attempt):
         return False
     switches.n, switches.room, switches.grain = 0, 0, 1 << GRAIN_BITS if kind >= COUNTED else 1
@@ -444,6 +458,7 @@ cdef void make_changes(Attempt* attempt) noexcept nogil:
                 attempt.counts[change.target] += change.size
     if attempt.room >= 0:
         value = dot(node.knapsack.values, attempt.counts, node.knapsack.n)
+        attempt.gap = node.bound - in_callers_terms(node, value)
         if value > to_beat(node):
             copy_counts(node.context, node.counts, attempt.counts, node.knapsack.n)
             accept(node, value)

@@ -19,6 +19,7 @@ cdef enum:
     MOST_LEVELS = 5
     MOST_LEAVES = 1 << MOST_LEVELS
     MOST_IN_LEAF = 63  # a choice among them is the bits of a position
+    SPLIT_BITS = 4  # of the choices, that each leaf loses by keeping to its share of a scarce room
     WINDOW_TRIES = 6
     WORK_PER_SWITCH = 24  # to sort it and difference it
     WORK_PER_ENTRY = 4  # of a parent's list
@@ -100,13 +101,14 @@ cdef Index choices_in(const Switches* switches) noexcept nogil:
 cdef bint run_funnel(Context* context, Switches* switches, int bits, uint64_t seed) noexcept nogil:
     cdef Mark start = mark(&context.memory)
     cdef Weight total = total_of(switches)
-    cdef Index choices = choices_in(switches)
+    cdef Index in_leaf, choices = choices_in(switches)
     cdef Funnel funnel
     cdef bint found
     funnel.context, funnel.switches, funnel.seed, funnel.leaves = context, switches, seed, 2
     funnel.counts_off = 2 * switches.room > total
     funnel.aim = total - switches.room if funnel.counts_off else switches.room
-    while funnel.leaves * bits < choices and funnel.leaves < MOST_LEAVES:
+    in_leaf = bits + SPLIT_BITS if choices < switches.n else bits
+    while funnel.leaves * in_leaf < choices and funnel.leaves < MOST_LEAVES:
         funnel.leaves *= 2
     funnel.length = <Index>1 << min(bits, switches.n // 2 + 1)
     funnel.spare = new_entries(&funnel, 2 * funnel.length)
