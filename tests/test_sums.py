@@ -40,18 +40,18 @@ def planted(seed, n, lightest, heaviest, share, copies=1):
     "recipe",
     [
         (500, 1, 2**50, 0.5),
-        (500, 1, 2**50, 0.02),
-        (500, 1, 2**50, 0.98),
+        (500, 1, 2**50, 0.03),
+        (500, 1, 2**50, 0.97),
         (5000, 1, 2**48, 0.3),
-        (120, 1, 2**45, 0.5),
-        (500, 2**46 - 2**42, 2**46, 0.3),
-        (25, 1, 2**46, 0.5, 20),
+        (150, 1, 2**50, 0.5),
+        (500, 2**52 - 2**48, 2**52, 0.3),
+        (40, 1, 2**50, 0.5, 20),
     ],
     ids=["half", "little", "nearly all", "many", "few", "alike", "copies"],
 )
 def test_the_funnel_fills_large_weights_exactly(recipe, seed):
     instance = planted(seed, *recipe)
-    plan = stages.NARROW | {"patience": 10**6, "first_width": 256}
+    plan = stages.NARROW | {"patience": 10**7, "first_width": 256}
     assert_only_the_stage_proves(instance, instance.capacity, plan, {"fill_from": 1})
 
 

@@ -10,6 +10,7 @@ from libc.stdint cimport INT64_MAX, int32_t
 from libc.string cimport memcpy, memset
 
 from knapcore._kernel.context cimport RUNNING, spend
+from knapcore._kernel.invariants cimport invariant
 from knapcore._kernel.memory cimport Mark, mark, release, take_budgeted
 from knapcore._kernel.ordering cimport SHORT, sort
 from knapcore._kernel.types cimport highest_bit
@@ -64,7 +65,7 @@ cdef bint set_switches(
     if choices_in(switches) > most * MARGIN:
         difference(switches, most, total_of(switches))
         sort(context, switches.all, 0, switches.n)
-    found = 0 <= switches.room and run_funnel(context, switches, bits, seed)
+    found = 0 <= switches.room <= total_of(switches) and run_funnel(context, switches, bits, seed)
     if found:
         set_opposites(switches, n)
     return found
@@ -87,6 +88,7 @@ cdef Index choices_in(const Switches* switches) noexcept nogil:
     cdef Weight left = 2 * min(switches.room, total_of(switches) - switches.room)
     cdef Index m, k = 0
     cdef double ways
+    invariant(left >= 0 and switches.n > 0, "the room is within the switches' total")
     while k < switches.n and left >= 0:
         left -= switches.all[k].key
         k += 1
