@@ -1,6 +1,7 @@
 """Groups under one capacity, against Pisinger's MCKNAP.
 
     python benchmarks/groups.py --peer mcknap.so --discounted FOLDER
+    python benchmarks/groups.py --parts mixed
 
 The peer is a shared library, built with 64-bit integers, that exports
 
@@ -13,13 +14,18 @@ solve, without loading the problem. Our time is that of the whole public call.
 
 FOLDER has the discounted knapsack instances as tables with the columns group, value and weight, and
 `optima.csv` with the columns file, capacity and optimum.
+
+The part "mixed" needs no peer. It solves the shapes of `groups_shapes.py` under a time limit, and
+lists those that are left unproved.
 """
 
 import argparse
 import copy
 import csv
 import ctypes
+import math
 import re
+import warnings
 import zlib
 from fractions import Fraction
 from pathlib import Path
@@ -30,12 +36,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 import knapcore
+from groups_shapes import Shape, draw_shape
 from knapcore._generate.groups import KINDS, one_from_each_group
 from timing import Table, added_memory, duration, figure, machine, timed
 
 Keywords = dict[str, Any]
 
 SHAPES = (100, 10, 10**4), (1000, 10, 10**4), (100, 100, 10**4), (10**4, 10, 10**3)
+PARTS = "classes", "discounted", "large", "mixed"
+SLOW = 0.1  # seconds
 FILLS = [Fraction(tenths, 10) for tenths in (5, 2, 8, 3, 7, 4, 6)]
 
 
@@ -175,26 +184,59 @@ def large(peer: Peer, options: argparse.Namespace) -> None:
         table.row(f"{options.large:,}", *times.cells(), memory)
 
 
+def gap_left(drawn: Shape, time_limit: float) -> float:
+    """0 for a proof, also of infeasibility, and infinity where no solution was found."""
+    try:
+        solution = drawn.call(**drawn.arguments, time_limit=time_limit)
+    except knapcore.InfeasibleError:
+        return 0
+    except knapcore.NoSolutionError:
+        return math.inf
+    return 0 if solution.optimal else solution.gap
+
+
+def mixed(options: argparse.Namespace) -> None:
+    warnings.simplefilter("ignore", knapcore.RoundingWarning)
+    table, times, unproved = Table("seed", "unproved shape", "gap"), [], 0
+    for seed in range(options.seed, options.seed + options.shapes):
+        drawn = draw_shape(seed)
+        seconds, gap = timed(gap_left, drawn, options.time_limit)
+        times.append(seconds)
+        if gap:
+            unproved += 1
+            table.row(seed, drawn.name, f"{gap:.1e}")
+    print(
+        f"\nOf {len(times):,} shapes the median takes {duration(median(times))};"
+        f" {sum(seconds > SLOW for seconds in times)} take over {duration(SLOW)},"
+        f" and {unproved} are unproved after {duration(options.time_limit)}."
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("--peer", type=Path, required=True, help="MCKNAP as a shared library")
+    add("--peer", type=Path, help="MCKNAP as a shared library")
     add("--discounted", type=Path, metavar="FOLDER", help="the discounted instances")
-    add("--parts", nargs="+", choices=("classes", "discounted", "large"), help="by default all")
+    add("--parts", nargs="+", choices=PARTS, default=PARTS, help="by default all")
     add("--kinds", default="", help="a pattern that picks classes")
     add("--shape", type=int, nargs=3, action="append", metavar=("GROUPS", "OPTIONS", "R"))
     add("--instances", type=int, default=21, help="for each row")
     add("--large", type=int, default=10**6, metavar="GROUPS")
+    add("--shapes", type=int, default=1000, help="in the mixture")
+    add("--time-limit", type=float, default=1.0, help="seconds for each of those")
     add("--seed", type=int, default=0)
     options = parser.parse_args()
-    peer = Peer(options.peer)
+    raced = [part for part in (classes, discounted, large) if part.__name__ in options.parts]
+    if raced and options.peer is None:
+        parser.error("every part but mixed needs --peer")
     print(machine())
-    for part in (classes, discounted, large):
-        wanted = options.parts is None or part.__name__ in options.parts
-        if wanted and (part is not discounted or options.discounted):
-            part(peer, options)
+    for part in raced:
+        if part is not discounted or options.discounted:
+            part(Peer(options.peer), options)
+    if "mixed" in options.parts:
+        mixed(options)
 
 
 if __name__ == "__main__":

@@ -129,7 +129,7 @@ def labels_in_form(rng: Random, at: Layout, form: str) -> Any:
     return at.group
 
 
-def shape(seed: int) -> Shape:
+def draw_shape(seed: int) -> Shape:
     rng = np.random.default_rng([seed, 1995])
     sizes, weight_law, value_law, row, form = (
         pick(rng, choices) for choices in (SIZES, WEIGHTS, VALUES, ROWS, LABELS)

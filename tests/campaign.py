@@ -44,6 +44,7 @@ FAMILIES = {
     "ties": Family("campaign_numbers", "ties", 1),
     "callbacks": Family("campaign_numbers", "callbacks", 1),
     "frontier": Family("frontier_cases", "run_seed", 1),
+    "groups": Family("groups_cases", "run_seed", 1),
     "rules": Family("rules_cases", "run_seed", 1),
     "counts": Family("counts_cases", "run_seed", 1),
     "twins": Family("campaign_twins", "run_seed", 1),

@@ -10,6 +10,37 @@ from knapcore._groups import probe
 from rows_cases import Case, dot, limits, new_search, numbers
 
 NO_MOST = 2**63 - 1
+NEVER = 2**60
+NARROW = {
+    **dict.fromkeys(["first_menus", "first_moves", "first_width", "spread_menus"], 1),
+    "first_links": 0,
+    "sample_from": 2,
+    "near_from": 2,
+}
+# Only the plain list of states is left.
+BARE = {
+    **dict.fromkeys(["parts_from", "near_from", "twins_from", "filling_from", "caps_from"], NEVER),
+    **dict.fromkeys(["tally_after", "beam_after"], NEVER),
+    **dict.fromkeys(["second_list", "single_moves", "divisors", "count_cut", "spread_menus"], 0),
+}
+ALONE = NARROW | BARE
+WIDE = BARE | {"first_menus": 99, "first_moves": 99}
+PLANS = {
+    "usual": {},
+    "one list": ALONE,
+    "two lists": WIDE | {"first_width": 3, "second_list": True},
+    "single moves": ALONE | {"single_moves": True, "near_from": 2, "spread_menus": 1},
+    "divisors and cut": ALONE | {"divisors": True, "count_cut": True},
+    "twins and caps": ALONE | {"twins_from": 0, "caps_from": 0},
+    "beams": ALONE | {"beam_after": 0},
+    "joins": WIDE | {"first_width": 2, "filling_from": 0},
+    "tallies": ALONE | {"tally_after": 0},
+    "parts": ALONE | {"parts_from": 0, "first_part": 1, "part_width": 4},
+    "all narrow": NARROW
+    | dict.fromkeys(["parts_from", "twins_from", "filling_from", "caps_from"], 0)
+    | dict.fromkeys(["tally_after", "beam_after"], 0)
+    | {"first_part": 2, "part_width": 4, "most_tallies": 3},
+}
 
 
 def solve(case, start=None, search=None, **settings):
@@ -59,6 +90,8 @@ def menu_values(rng, weights):
             lambda rank, weight: weight + 7 * rank,
             lambda rank, weight: weight - 7 * rank,
             lambda rank, weight: weight + 7 * rank + rng.randint(0, 1),
+            lambda rank, weight: weight + 9,
+            lambda rank, weight: weight * abs(weight) // 8,
             lambda rank, weight: 30 * rank + rng.randint(0, 30),
             lambda rank, weight: -(weight**2) // 2**rank,
         ]
@@ -163,6 +196,60 @@ def optimum_by_table(case):
     end = len(best) if capacity is None else max(capacity - offset + 1, 0)
     optimum = int(best[first:end].max(initial=unreached))
     return None if optimum == unreached else optimum
+
+
+def solved_case(seed):
+    """A case of any of the three kinds, and its optimum."""
+    if seed % 3 == 0:
+        return tiny_case(seed), tiny_case(seed).optimum()
+    case = middling_case(seed) if seed % 3 == 1 else ranged_case(seed)
+    return case, optimum_by_table(case)
+
+
+def check(case, optimum, plan):
+    """The plan must prove the optimum, also from a cutoff just below it, and find none above."""
+    answer, _ = solve(case, **PLANS[plan])
+    if answer.declined:  # Its groups have too many totals.
+        return "declined"
+    assert (answer.value, answer.bound, answer.halt) == (optimum, optimum, 0), plan
+    if optimum is None:
+        return "infeasible"
+    assert solve(case, cutoff=optimum - 1, **PLANS[plan])[0].value == optimum, plan
+    beaten, _ = solve(case, cutoff=optimum, **PLANS[plan])
+    assert (beaten.value, beaten.bound) == (None, optimum), plan
+    return "proved"
+
+
+def check_cut_short(case, optimum, plan, gap, stop_after):
+    """Every report, and the answer, must have the optimum between its value and its bound."""
+    reports = []
+
+    def report(value, bound, _):
+        reports.append((value, bound))
+        return len(reports) == stop_after
+
+    answer, _ = solve(case, search=new_search(gap=gap, report=report), **PLANS[plan])
+    if answer.declined:
+        return "declined"
+    for value, bound in [*reports, (answer.value, answer.bound)]:
+        assert value is None or value <= optimum, plan
+        assert bound >= optimum, plan
+    if answer.halt == 0:
+        assert answer.bound - answer.value <= gap * max(abs(answer.bound), abs(answer.value)), plan
+    return "proved" if answer.value == answer.bound else "cut short"
+
+
+def run_seed(seed):
+    """The campaign's family: one case under one plan."""
+    rng, (case, optimum) = random.Random(seed + 0.5), solved_case(seed)
+    run, arguments = check, (case, optimum, rng.choice(list(PLANS)))
+    if optimum is not None and rng.random() < 0.25:
+        run = check_cut_short
+        arguments += rng.choice([0, 0.001, 0.05]), rng.choice([1, 2, 4, None])
+    try:
+        yield run(*arguments), run, arguments
+    except AssertionError as error:
+        yield f"wrong: {error!r}", run, arguments
 
 
 def from_menus(values, weights, capacity, demand=None):

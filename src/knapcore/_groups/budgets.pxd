@@ -25,7 +25,6 @@ ctypedef struct GroupBudgets:
     # The work, for each option of the candidates, that brings in a stage.
     Index tally_after  # the work of all rounds so far, for a try at a split by tally
     Index beam_after  # that of one round's core, for the beams
-    Index branch_after  # and for a try at a split by the break menu
     Index most_tallies  # splits by tally above any proof
     bint second_list
     bint single_moves

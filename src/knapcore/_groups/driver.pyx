@@ -54,7 +54,6 @@ cdef GroupBudgets USUAL = GroupBudgets(
     caps_from=768,
     tally_after=3,
     beam_after=48,
-    branch_after=48,
     most_tallies=2,
     second_list=True,
     single_moves=True,

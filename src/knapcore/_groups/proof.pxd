@@ -52,7 +52,7 @@ ctypedef struct Proof:
     Value lead
     Value bound  # on its own solutions, and the incumbent's too unless the proof is partial
     bint is_partial
-    int depth, tally_depth  # the splits that it lies under, and those of them by tally
+    int depth  # the number of splits that it lies under
     Index last_width  # of its lists, beyond which it gives up
     bint two_sided
     # The changes of a solution add a weight from `shortfall` to `room`.

@@ -3,7 +3,6 @@
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memset
 
-from knapcore._groups.branching cimport MOST_BRANCHES, split_by_break_menu
 from knapcore._groups.budgets cimport GroupBudgets
 from knapcore._groups.core cimport (
     Core,
@@ -48,7 +47,6 @@ cdef enum:
     # The cores earn the beams one unit of credit for each unit of work.
     BEAM_PRICE = 4
     BEAM_DISCOUNT = 4
-    MOST_DEPTH = 24  # of splits; each takes a few kilobytes of the C stack
     COARSE_ALLOWANCE = 1 << 30  # below it, shifted losses have lost too many of their bits
     SPREAD_SHARE = 4  # a spread core takes the menus that lose one part in so many of the allowance
     CAP_WORK = 2  # for each unit that the round's core took
@@ -113,8 +111,6 @@ cdef void run_rounds(Proof* proof) noexcept nogil:
             try_tallies(&expansion, &schedule)
         if is_due(proof, schedule.work, budgets.beam_after):
             try_beams(&expansion, &schedule)
-        if is_due(proof, schedule.work, budgets.branch_after) and try_branching(proof):
-            return
         if schedule.width >= budgets.caps_from and not is_over(proof):
             try_caps(&expansion, &schedule)
         schedule.menus = min(GROWTH * schedule.menus, ALL)
@@ -252,58 +248,27 @@ cdef void try_tallies(Expansion* expansion, const Schedule* schedule) noexcept n
     cdef Side sides[2]
     cdef Mark before
     cdef Weight stride
-    if proof.tally_depth >= proof.budgets.most_tallies or proof.base.break_menu < 0:
+    if proof.depth >= proof.budgets.most_tallies or proof.base.break_menu < 0:
         return
     stride = find_stride(proof, min(proof.allowance // LEAST_TALLY_SHARE, schedule.least_outside))
     if stride and reserve_for_sides(proof):
         before = mark(&proof.context.memory)
-        if list_remainder(proof, &remainder):
-            if split_by_tally(&remainder, stride, sides):
-                prove_sides(&remainder, sides, 2, schedule.width)
+        if list_remainder(proof, &remainder) and split_by_tally(&remainder, stride, sides):
+            prove_sides(&remainder, sides, schedule.width)
         release(&proof.context.memory, before)
         if not is_over(proof):
             drop_candidates(proof)
 
 
-cdef bint try_branching(Proof* proof) noexcept nogil:
-    """Proves the problem once for each option of the break menu, if that narrows the gap enough."""
-    cdef Remainder remainder
-    cdef Side sides[MOST_BRANCHES]
-    cdef Index count = 0
-    cdef Mark before
-    if proof.two_sided or proof.depth == MOST_DEPTH or proof.base.break_menu < 0:
-        return False
-    if reserve_for_sides(proof):
-        before = mark(&proof.context.memory)
-        if list_remainder(proof, &remainder):
-            count = split_by_break_menu(&remainder, sides)
-            prove_sides(&remainder, sides, count, proof.last_width)
-        release(&proof.context.memory, before)
-    return count > 0
-
-
-cdef void prove_sides(Remainder* remainder, Side* sides, Index count, Index width) noexcept nogil:
-    """The side of the highest bound goes first, as its solutions may close the others."""
+cdef void prove_sides(Remainder* remainder, Side* sides, Index width) noexcept nogil:
+    """The side of the higher bound goes first, as its solutions may close the other."""
     cdef Proof* parent = remainder.parent
-    cdef Index i, done, best
-    for done in range(count):
-        best = done
-        for i in range(done, count):
-            best = i if sides[i].bound > sides[best].bound else best
-        sides[done], sides[best] = sides[best], sides[done]
-        bound_by_sides(parent, sides, count)
-        if not is_over(parent) and sides[done].bound > parent.incumbent.to_beat:
-            prove_side(remainder, &sides[done], width)
-    if count:
-        bound_by_sides(parent, sides, count)
-
-
-cdef void bound_by_sides(Proof* parent, const Side* sides, Index count) noexcept nogil:
-    cdef Value bound = sides[0].bound
-    cdef Index i
-    for i in range(1, count):
-        bound = max(bound, sides[i].bound)
-    bound_value(parent, bound)
+    cdef int turn, first = sides[1].bound > sides[0].bound
+    bound_value(parent, sides[first].bound)
+    for turn in range(2):
+        if not is_over(parent) and sides[first ^ turn].bound > parent.incumbent.to_beat:
+            prove_side(remainder, &sides[first ^ turn], width)
+            bound_value(parent, max(sides[0].bound, sides[1].bound))
 
 
 cdef void prove_side(Remainder* remainder, Side* side, Index width) noexcept nogil:
@@ -311,9 +276,8 @@ cdef void prove_side(Remainder* remainder, Side* side, Index width) noexcept nog
     cdef Proof proof
     if open_side(remainder, side[0], &proof):
         proof.last_width = width
-        proof.tally_depth += remainder.tallies != NULL
         if open_proof(&proof):
             run_rounds(&proof)
-        adopt_solution(remainder, side[0], &proof)
+        adopt_solution(remainder, &proof)
     side.bound = min(side.bound, proof.bound)
     release(&remainder.parent.context.memory, before)

@@ -8,8 +8,8 @@ from knapcore._groups.slope cimport Base, Relaxed
 from knapcore._kernel.types cimport Index, Value, Weight
 
 
-# A menu for each candidate of a proof, with the break menu last. An option is what one affordable
-# change adds to that proof's base, so NOTHING keeps the base's option.
+# A menu for each candidate of a proof. An option is what one affordable change
+# adds to that proof's base, so NOTHING keeps the base's option.
 ctypedef struct Remainder:
     Proof* parent
     Menus menus
@@ -18,15 +18,14 @@ ctypedef struct Remainder:
     Weight* weights
     Change* changes
     Weight demand, capacity
-    int64_t* tallies  # NULL unless it is split by them
+    int64_t* tallies
     Value* tolled  # the prices less the tolls of the side in hand
     Value reach  # no choice adds more worth than this, or less than minus this
 
 
 # One side of a split of the remainder. Each of its solutions adds a price of at least
-# (the worth that it adds) * 2^scale - lead, in the options that it is free to choose.
+# (the worth that it adds) * 2^scale - lead.
 ctypedef struct Side:
-    Index given  # an option of the break menu that all its solutions take, or ANY_OPTION
     int scale
     Value lead
     Value toll  # what its prices are lowered by for each unit of tally
@@ -34,18 +33,10 @@ ctypedef struct Side:
     const Index* blend  # a better place to start from than the relaxation's choice, or NULL
 
 
-cdef enum:
-    ANY_OPTION = -2
-
-
 cdef bint reserve_for_sides(Proof* parent) noexcept nogil
 cdef bint list_remainder(Proof* parent, Remainder* remainder) noexcept nogil
-cdef Relaxed relax_remainder(Remainder* remainder, Index given, Base* base) noexcept nogil
+cdef Relaxed relax_remainder(Remainder* remainder, Base* base) noexcept nogil
 cdef bint charge_toll(Remainder* remainder, int scale, Value toll) noexcept nogil
 cdef bint open_side(Remainder* remainder, Side side, Proof* proof) noexcept nogil
 cdef Value bound_of_side(Remainder* remainder, Side side) noexcept nogil
-cdef void adopt_solution(Remainder* remainder, Side side, Proof* proof) noexcept nogil
-
-
-cdef inline int64_t given_number(const int64_t* numbers, Index given) noexcept nogil:
-    return numbers[given] if given >= 0 else 0
+cdef void adopt_solution(const Remainder* remainder, Proof* proof) noexcept nogil

@@ -1,6 +1,6 @@
 """What is left of a problem, as menus of its own, and the proofs of its sides.
 
-A split divides the solutions of interest among some sides. Each side has a relaxation of its own,
+A split divides the solutions of interest between two sides. Each side has a relaxation of its own,
 and so a lower bound and fewer candidates than the whole.
 """
 
@@ -43,34 +43,32 @@ cdef bint reserve_for_sides(Proof* parent) noexcept nogil:
     return reserve(
         parent.context,
         &parent.changes,
-        (parent.candidate_count + 1) * sizeof(Change),
+        parent.candidate_count * sizeof(Change),
         parent.change_count * sizeof(Change),
     )
 
 
 cdef bint list_remainder(Proof* parent, Remainder* remainder) noexcept nogil:
     """False if the search must halt."""
-    cdef Index i, most = option_count(parent.menus, parent.base.break_menu)
-    cdef Index count = parent.candidate_count
+    cdef Index i, most = 0, count = parent.candidate_count
     for i in range(count):
         most += option_count(parent.menus, parent.candidates[i].position)
     memset(remainder, 0, sizeof(Remainder))
     remainder.parent, remainder.demand, remainder.capacity = parent, parent.shortfall, parent.room
     remainder.prices = <Value*>need(parent.context, 3 * most * sizeof(Value))
     remainder.changes = <Change*>need(parent.context, most * sizeof(Change))
-    cdef Index* starts = <Index*>need(parent.context, (count + 2) * sizeof(Index))
-    cdef uint8_t* optional = <uint8_t*>need(parent.context, count + 1)
+    cdef Index* starts = <Index*>need(parent.context, (count + 1) * sizeof(Index))
+    cdef uint8_t* optional = <uint8_t*>need(parent.context, count)
     if parent.context.halt != RUNNING:
         return False
     remainder.worths, remainder.weights = remainder.prices + most, remainder.prices + 2 * most
     remainder.menus = Menus(remainder.prices, remainder.weights, starts, optional, 0, 0)
-    memset(optional, True, count + 1)
+    memset(optional, True, count)
     starts[0] = 0
     for i in range(count):
-        if parent.candidates[i].position != parent.base.break_menu:
-            if not add_menu(remainder, parent.candidates[i].position, starts):
-                return False
-    return add_menu(remainder, parent.base.break_menu, starts)
+        if not add_menu(remainder, parent.candidates[i].position, starts):
+            return False
+    return True
 
 
 cdef bint add_menu(Remainder* remainder, Index menu, Index* starts) noexcept nogil:
@@ -96,37 +94,29 @@ cdef bint add_menu(Remainder* remainder, Index menu, Index* starts) noexcept nog
     return not spend(parent.context, 2 * option_count(parent.menus, menu))
 
 
-cdef Relaxed relax_remainder(Remainder* remainder, Index given, Base* base) noexcept nogil:
-    """Fills a base that has room for its choice. With a given option, the last menu is left out.
+cdef Relaxed relax_remainder(Remainder* remainder, Base* base) noexcept nogil:
+    """Fills a base that has room for its choice.
 
     Where the demand binds and not the capacity, it negates the remainder's weights and limits.
     """
-    cdef Relaxed relaxed = relax_as_it_is(remainder, given, base)
+    cdef Relaxed relaxed = relax_as_it_is(remainder, base)
     cdef Index i
-    cdef Weight demand = remainder.demand - given_number(remainder.weights, given)
-    if relaxed != ALL_FIT or base.weight >= demand:
+    if relaxed != ALL_FIT or base.weight >= remainder.demand:
         return relaxed
     for i in range(remainder.menus.starts[remainder.menus.count]):
         remainder.weights[i] = -remainder.weights[i]
     remainder.demand, remainder.capacity = -remainder.capacity, -remainder.demand
-    return relax_as_it_is(remainder, given, base)
+    return relax_as_it_is(remainder, base)
 
 
-cdef Relaxed relax_as_it_is(Remainder* remainder, Index given, Base* base) noexcept nogil:
+cdef Relaxed relax_as_it_is(Remainder* remainder, Base* base) noexcept nogil:
     cdef Proof* parent = remainder.parent
-    cdef Menus menus
-    cdef Weight capacity = remainder.capacity - given_number(remainder.weights, given)
     choose_key_width(parent.context, &remainder.menus)
-    menus = free_menus(remainder, given)
     if parent.context.halt != RUNNING:
         return HALTED
-    return relax_menus(parent.context, &menus, capacity, parent.budgets.sample_from, base)
-
-
-cdef inline Menus free_menus(const Remainder* remainder, Index given) noexcept nogil:
-    cdef Menus menus = remainder.menus
-    menus.count -= given != ANY_OPTION
-    return menus
+    return relax_menus(
+        parent.context, &remainder.menus, remainder.capacity, parent.budgets.sample_from, base
+    )
 
 
 cdef bint charge_toll(Remainder* remainder, int scale, Value toll) noexcept nogil:
@@ -148,39 +138,34 @@ cdef bint open_side(Remainder* remainder, Side side, Proof* proof) noexcept nogi
     memset(proof, 0, sizeof(Proof))
     proof.context, proof.incumbent, proof.budgets = parent.context, parent.incumbent, parent.budgets
     proof.bound, proof.two_sided = parent.bound, parent.two_sided
-    proof.is_partial, proof.depth, proof.tally_depth = True, parent.depth + 1, parent.tally_depth
-    cdef Menus* menus = <Menus*>need(proof.context, sizeof(Menus))
+    proof.is_partial, proof.depth = True, parent.depth + 1
     proof.base.choice = <Index*>need(proof.context, remainder.menus.count * sizeof(Index))
-    if remainder.tallies != NULL and proof.context.halt == RUNNING:
-        charge_toll(remainder, side.scale, side.toll)
-    if proof.context.halt == RUNNING:
-        relaxed = relax_remainder(remainder, side.given, &proof.base)
+    if proof.base.choice != NULL and charge_toll(remainder, side.scale, side.toll):
+        relaxed = relax_remainder(remainder, &proof.base)
     if relaxed == NONE_FIT:
         proof.bound = NO_VALUE
     if relaxed != BINDS and relaxed != ALL_FIT:
         return False
-    menus[0] = free_menus(remainder, side.given)
-    proof.menus, proof.worths, proof.scale = menus, remainder.worths, side.scale
+    proof.menus, proof.worths, proof.scale = &remainder.menus, remainder.worths, side.scale
     proof.reach = min(2 * remainder.reach, parent.reach)
     measure_base(remainder, side, proof)
     if side.blend != NULL and not is_over(proof) and suits_as_base(proof, side.blend):
         side.lead += lift_prices(remainder, side.blend, proof)
-        choose_key_width(proof.context, menus)
+        choose_key_width(proof.context, &remainder.menus)
         measure_base(remainder, side, proof)
     return True
 
 
 cdef void measure_base(const Remainder* remainder, Side side, Proof* proof) noexcept nogil:
-    cdef Value worth = given_number(remainder.worths, side.given)
-    cdef Weight weight
+    cdef Value worth = 0
     cdef Index menu
     proof.base.value = proof.base.weight = 0
     for menu in range(proof.menus.count):
         worth += number_of(remainder.worths, proof.base.choice[menu])
         proof.base.value += value_of(proof.menus, proof.base.choice[menu])
         proof.base.weight += weight_of(proof.menus, proof.base.choice[menu])
-    weight = proof.base.weight + given_number(remainder.weights, side.given)
-    proof.room, proof.shortfall = remainder.capacity - weight, remainder.demand - weight
+    proof.room = remainder.capacity - proof.base.weight
+    proof.shortfall = remainder.demand - proof.base.weight
     proof.base_worth = remainder.parent.base_worth + worth
     proof.lead = side.lead + (proof.base.value - scaled(worth, side.scale))
     open_allowance(proof)
@@ -236,7 +221,7 @@ cdef Value bound_of_side(Remainder* remainder, Side side) noexcept nogil:
     return proof.bound
 
 
-cdef void adopt_solution(Remainder* remainder, Side side, Proof* proof) noexcept nogil:
+cdef void adopt_solution(const Remainder* remainder, Proof* proof) noexcept nogil:
     """If the side found the incumbent, writes that as changes to the parent's base."""
     cdef Proof* parent = remainder.parent
     cdef Change* changes = <Change*>parent.changes.start
@@ -246,7 +231,7 @@ cdef void adopt_solution(Remainder* remainder, Side side, Proof* proof) noexcept
     apply_changes(proof)
     parent.improved, parent.change_count = True, 0
     for menu in range(remainder.menus.count):
-        option = proof.base.choice[menu] if menu < proof.menus.count else side.given
+        option = proof.base.choice[menu]
         if option != NOTHING:
             changes[parent.change_count] = remainder.changes[option]
             parent.change_count += 1

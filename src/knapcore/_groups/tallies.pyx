@@ -17,7 +17,7 @@ from libc.stdint cimport INT64_MAX
 
 from knapcore._groups.picking cimport number_of, option_at, option_count, weight_of
 from knapcore._groups.proof cimport Step, is_useful, scaled, step_to
-from knapcore._groups.sides cimport ANY_OPTION, bound_of_side, charge_toll, relax_remainder
+from knapcore._groups.sides cimport bound_of_side, charge_toll, relax_remainder
 from knapcore._groups.slope cimport ALL_FIT, BINDS, HALTED, Base, Relaxed
 from knapcore._kernel.context cimport RUNNING, need, pause_at, spend
 from knapcore._kernel.ordering cimport Keyed, select, sort
@@ -126,7 +126,7 @@ cdef bint split_by_tally(Remainder* remainder, Weight stride, Side* sides) noexc
         return False
     scale, most_toll = choose_scale(remainder), <Value>(ldexp(1, PRICE_BITS) / tally_reach)
     for k in range(2):
-        sides[k].given, sides[k].scale = ANY_OPTION, remainder.parent.scale + scale
+        sides[k].scale = remainder.parent.scale + scale
         sides[k].lead = -scaled(-remainder.parent.lead, scale)
         choose_toll(remainder, &sides[k], -1 if k else 1, whole + k, most_toll)
         sides[k].bound = bound_of_side(remainder, sides[k])
@@ -274,7 +274,7 @@ cdef void try_toll(
     cdef Index menu, chosen
     base.choice, trial.bound, trial.rise = trial.choice, 0, 0
     if charge_toll(remainder, side.scale, sign * trial.toll):
-        relaxed = relax_remainder(remainder, ANY_OPTION, &base)
+        relaxed = relax_remainder(remainder, &base)
     if relaxed != BINDS and relaxed != ALL_FIT:
         return
     for menu in range(remainder.menus.count):

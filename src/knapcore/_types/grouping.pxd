@@ -13,6 +13,7 @@ cdef class Grouping:
     cdef cnp.ndarray present  # whether any item has each number; None where all are in use
 
     cdef bint number_by_offset(self, cnp.ndarray labels) except -1
+    cdef int number_runs(self, cnp.ndarray labels) except -1
     cdef int number_by_hash(self, list labels) except -1
     cdef int number_categories(self, object column) except -1
     cdef cnp.ndarray limits(self, object limit, str name, object default, object for_absent)

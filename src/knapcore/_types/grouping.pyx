@@ -23,6 +23,7 @@ cnp.import_array()
 cdef enum:
     # Integer labels serve as numbers themselves unless they span more than n and this many.
     SPARE_NUMBERS = 256
+    MANY_LABELS = 512  # from so many on, looking for runs pays for its calls to NumPy
 
 
 @cython.final
@@ -39,10 +40,14 @@ cdef class Grouping:
             groups = groups.array
         if not is_bare and hasattr(groups, "codes") and hasattr(groups, "categories"):
             self.number_categories(groups)
+        elif cnp.PyArray_CheckExact(groups) and _is_text(groups):
+            self.number_runs(groups)
         else:
             labels = check_labels(groups)
-            if type(labels) is list or not self.number_by_offset(labels):
-                self.number_by_hash(labels if type(labels) is list else labels.tolist())
+            if type(labels) is list:
+                self.number_by_hash(labels)
+            elif not self.number_by_offset(labels):
+                self.number_runs(labels)
         if length(self.group_of) != n:
             check_length(length(self.group_of), "groups", n)
         self.min_per_group = self.limits(min_per_group, "min_per_group", 0, 0)
@@ -81,6 +86,16 @@ cdef class Grouping:
             span -= 1
         self.group_of, self.first_label, self.size = labels, least, span
         return True
+
+    cdef int number_runs(self, cnp.ndarray labels) except -1:
+        """Of adjacent equal labels, only the last becomes a Python object."""
+        if length(labels) < MANY_LABELS:
+            return self.number_by_hash(labels.tolist())
+        ends = np.flatnonzero(labels[1:] != labels[:length(labels) - 1])
+        self.number_by_hash(labels[ends].tolist() + [labels.item(-1)])
+        sizes = np.diff(ends, prepend=-1, append=length(labels) - 1)
+        self.group_of = self.group_of.repeat(sizes)
+        return 0
 
     cdef int number_by_hash(self, list labels) except -1:
         cdef Py_ssize_t i, n = len(labels)
@@ -190,6 +205,10 @@ cpdef bint is_missing(label) except -1:
     if type(label) is str or type(label) is int:
         return False
     return label is None or type(label).__name__ == "NAType" or bool(label != label)
+
+
+cdef inline bint _is_text(cnp.ndarray column) noexcept:
+    return cnp.PyArray_NDIM(column) == 1 and cnp.PyArray_ISSTRING(column)
 
 
 cdef Py_ssize_t _dimensions(column) except -1:
