@@ -261,7 +261,7 @@ cdef Ending offer_counts(Plain* plain) noexcept nogil:
             for i in range(plain.core.n):
                 task.counts[members[i].item] += plain.changes[i]
             record(task.context, task.incumbent, value)
-    if not holds(relaxed.count, count):
+    if not holds(relaxed.count if plain.scale.extra_weight else task.count, count):
         return MISSES_COUNT
     if not fits:  # Only weights that were rounded down can pass the capacity.
         return MISSES_DEMAND if weight < plain.core.weight.least else TOO_LARGE

@@ -30,6 +30,7 @@ from knapcore._counts.task cimport (
 from knapcore._kernel.context cimport RUNNING
 from knapcore._kernel.incumbent cimport NO_VALUE
 from knapcore._kernel.memory cimport Mark, mark, release
+from knapcore._kernel.ruled cimport limits_the_count
 from knapcore._kernel.types cimport Value
 
 
@@ -40,9 +41,9 @@ cdef enum:
 
 
 cdef Recasting first_recasting(const Task* task, const Priced* priced) noexcept nogil:
-    """A count without a price may well keep within its limits by itself."""
+    """A count without a price may keep its limits by itself, and those of a split need not hold."""
     cdef bint binds = priced.count.loss > 0 or priced.count.change.least == priced.count.change.most
-    return Recasting(binds, 1, 0, task.incumbent.gap, BEYOND)
+    return Recasting(binds and limits_the_count(task.problem), 1, 0, task.incumbent.gap, BEYOND)
 
 
 cdef Progress search_recast(
