@@ -66,7 +66,7 @@ ctypedef struct Plain:
     Index listed  # how many those are
     Count* changes  # of each member, before the plain counts are added
     Value fixed_value  # of the base with every member at its least
-    Wide offset  # a solution adds at most its plain value plus this to that, in scaled units
+    Wide offset  # plain value + offset, shifted back, bounds what a solution adds to that
 
 
 cdef Ending solve_plain(

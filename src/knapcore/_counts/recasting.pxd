@@ -12,6 +12,7 @@ ctypedef struct Recasting:
     double boost  # multiplies its reward for a copy
     double fill_price
     double gap
+    Index fill_from  # the smallest core that may yet be found to have a solution
     Index filled  # the smallest core that was found to have a solution, or BEYOND
 
 

@@ -37,13 +37,14 @@ from knapcore._kernel.types cimport Value
 cdef enum:
     PRICE_GROWTH = 8  # of a price that was too low to make the plain optimum obey a rule
     FILL_GROWTH = 2  # of the core that is searched for any solution at all
-    FILLS_A_TURN = 3  # each such search may take this share of a turn
+    FILLS_A_TURN = 2  # each such search may take this share of a turn
 
 
 cdef Recasting first_recasting(const Task* task, const Priced* priced) noexcept nogil:
     """A count without a price may keep its limits by itself, and those of a split need not hold."""
     cdef bint binds = priced.count.loss > 0 or priced.count.change.least == priced.count.change.most
-    return Recasting(binds and limits_the_count(task.problem), 1, 0, task.incumbent.gap, BEYOND)
+    binds &= limits_the_count(task.problem)
+    return Recasting(binds, 1, 0, task.incumbent.gap, task.budgets.first_fill, BEYOND)
 
 
 cdef Progress search_recast(
@@ -126,14 +127,18 @@ cdef void find_any_solution(
     A smaller core gives a better solution, so later turns try those again. Where all the moves
     cannot fill the window, the part is empty.
     """
-    cdef Index size = task.budgets.first_fill
+    cdef Index size = recasting.fill_from
+    cdef Ending ending
     cdef Value bound
     while size < recasting.filled and is_open(task, priced.bound):
         if not extend_order(task, priced, order, size, affordable_loss(task, priced)):
             return
         bound = BEYOND
-        if fill_core(task, priced, size, recasting, most_work, &bound) == MEETS_ALL:
+        ending = fill_core(task, priced, size, recasting, most_work, &bound)
+        if ending == MEETS_ALL and bound == BEYOND:
             recasting.filled = size
+        elif bound < BEYOND and size < priced.move_count:
+            recasting.fill_from = FILL_GROWTH * size
         if size >= priced.move_count:
             priced.bound = min(priced.bound, bound)
             return

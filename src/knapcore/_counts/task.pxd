@@ -28,11 +28,11 @@ ctypedef struct CountBudgets:
     int64_t split_after  # work after which the search tries a split on the count, or BEYOND
     int64_t ties_after  # work after which it turns to the residues, and to fills by ties
     Index least_ties  # the fewest ties with which it tries such a fill
-    int64_t first_turn  # the lists' work before the plain knapsacks have a turn
-    int64_t plain_share  # their work for each unit of the lists', or 0
-    int64_t partner_after  # the length of turn from which the partner takes turns too
+    int64_t first_turn  # the lists' work before the other stages have a turn
+    int64_t plain_share  # the plain knapsacks' work for each unit of the lists', or 0
     Index first_fill  # items in the first core that they search for any solution at all
-    Index most_states  # in one list; beyond it the solver declines
+    int64_t partner_after  # the length of turn from which the partner takes turns too
+    Index most_states  # in one list; beyond it the lists give up
     Count most_few  # the largest count that the search among few copies takes on
     Count most_terms  # the largest count that the search for sums takes on
     int64_t first_sample  # partial sums in that search's first pass
