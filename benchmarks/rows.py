@@ -114,7 +114,8 @@ def _cell(heats: list[Heat], name: str) -> str:
         return ""
     unsolved = sum(result.ending != SOLVED for result in results)
     ran = f" [{len(results)}]" if len(results) < len(heats) else ""
-    return duration(_mean(heats, name)) + (f" ({unsolved}*)" if unsolved else "") + ran
+    mean = geometric_mean(result.seconds for result in results)
+    return duration(mean) + (f" ({unsolved}*)" if unsolved else "") + ran
 
 
 def _change(contest: Race, keys: list[str], seconds: float) -> float | str:
@@ -150,7 +151,7 @@ def run(
         scores.append(score)
     print(f"\nGeometric means of {instances} instances a row; (k*) marks k that were not solved.")
     if most_slow:
-        print("[k] marks a slow peer that ran the first k: its time keeps its ratio to ours there.")
+        print("[k] marks a slow peer that ran only the first k; its ratio is to our time on those.")
     return scores
 
 
