@@ -51,7 +51,7 @@ def planted(seed, n, lightest, heaviest, share, copies=1):
 )
 def test_the_funnel_fills_large_weights_exactly(recipe, seed):
     instance = planted(seed, *recipe)
-    plan = stages.NARROW | {"patience": 10**7, "first_width": 256}
+    plan = stages.NARROW | {"patience": 3 * 10**6, "first_width": 256}
     assert_only_the_stage_proves(instance, instance.capacity, plan, {"fill_from": 1})
 
 

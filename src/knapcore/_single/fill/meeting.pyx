@@ -40,6 +40,7 @@ cdef enum:
     UNPRUNED_SHARE = 32  # so much more work where no bound prunes
     LISTS_PART = 16  # of the work, for making the lists
     TOTALS_PER_OUTER_ENTRY = 8  # that a slab has space for
+    MOST_IN_BUCKET = 32  # on average
     LEAST_SLAB = 256
     BUCKETS_PER_TOTAL = 2  # of that space, so most buckets are empty and most look-ups end at once
 
@@ -227,10 +228,13 @@ cdef Value place_cursors(Half* halves, Weight start, Weight room) noexcept nogil
 
 
 cdef bint gather(const Half* half, Slab* given, Index buckets, Value earlier) noexcept nogil:
-    """Puts the half's totals of the slab into its buckets. False if they are too many."""
+    """Puts the half's totals of the slab into its buckets. False if they are too many.
+
+    Totals in tight clumps count as too many, since a look-up goes through a whole bucket.
+    """
     cdef Slab slab = given[0]
     cdef const Entry* inner = half.inner.entries
-    cdef Index i, at, bucket, n = 0, size = half.inner.n
+    cdef Index i, at, bucket, n = 0, used = 0, size = half.inner.n
     cdef Weight base, weight
     cdef Value value
     for i in range(buckets):
@@ -245,11 +249,14 @@ cdef bint gather(const Half* half, Slab* given, Index buckets, Value earlier) no
             weight, value = base + inner[at].weight, half.outer.entries[i].value + inner[at].value
             bucket = weight >> slab.shift
             slab.totals[n] = Total(weight, value, slab.firsts[bucket])
+            used += slab.firsts[bucket] < 0
             slab.firsts[bucket] = n
             slab.best[bucket + 1] = max(slab.best[bucket + 1], value)
             n += 1
             at += 1
         slab.cursors[i] = at
+    if n > MOST_IN_BUCKET * used and slab.shift:
+        return False
     for i in range(1, buckets + 1):
         slab.best[i] = earlier = max(earlier, slab.best[i])
     given.n = n

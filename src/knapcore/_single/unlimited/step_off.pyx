@@ -32,12 +32,20 @@ from knapcore._kernel.types cimport (
 )
 from knapcore._single.node cimport Node, accept, finished, note_local_bound, to_beat
 from knapcore._single.reduce.pricing cimport Loss, shift_for, to_loss
+from knapcore._single.unlimited.ring cimport (
+    Load,
+    Ring,
+    heaviest_to,
+    lightest_from,
+    offer,
+    take_load,
+)
 from knapcore._single.unlimited.stock cimport most_shortfall, shortfall
 
 cdef enum:
     WEIGHT_BITS = 26  # of any item: the arrays have a cell for each unit of weight
     CELLS_PER_WORK = 8  # to clear those arrays
-    CACHED_CELLS = 1 << 18
+    CACHED_CELLS = 1 << 18  # so many fit in the arena
     WORK_PER_FRESH_CELL = 3  # beyond those, mostly to get its page
     CELLS_PER_POLL = 1 << 18
     WORK_PER_LOAD = 8
@@ -46,28 +54,13 @@ cdef enum:
     FIRST_LOADS = 1024  # that their list has space for
     # Where the capacity holds so many of the heaviest item, loss is likely to end the search first.
     ROOMY = 8
-    MOST_OVERRUN = 16
-
-
-ctypedef struct Load:
-    Weight weight
-    Value value
-    Index last  # its lightest item, among the steps
+    MOST_OVERRUN = 16  # times its work, for a search that is about to end
 
 
 # An item that is not dominated.
 ctypedef struct Step:
     Weight weight
     Value value
-
-
-# The best load so far for each weight that is still to come, at that weight modulo its size.
-ctypedef struct Ring:
-    uint64_t* marks  # a bit for each cell that holds a load
-    Value* values
-    int32_t* lasts  # as in Load; -1 - its place in the stock for an item that is no step yet
-    Weight mask
-    Index n
 
 
 # A load's *rest* is what it has beyond as many copies of the best item as its weight would hold.
@@ -182,42 +175,6 @@ cdef bint open_search(Search* search) noexcept nogil:
 
 cdef inline Loss loss_of(const Search* search, Value value, Weight weight) noexcept nogil:
     return to_loss(shortfall(search.stock, value, weight), search.shift)
-
-
-cdef inline void offer(Ring* ring, Weight weight, Value value, Index last) noexcept nogil:
-    """Of two equal loads, the one with the lighter last item stays, and a lone item gives way."""
-    cdef Weight cell = weight & ring.mask
-    cdef uint64_t bit = <uint64_t>1 << (cell & 63)
-    if not ring.marks[cell >> 6] & bit:
-        ring.marks[cell >> 6] |= bit
-        ring.n += 1
-    elif value < ring.values[cell]:
-        return
-    elif value == ring.values[cell] and <uint64_t>last > <uint64_t><Index>ring.lasts[cell]:
-        return
-    ring.values[cell], ring.lasts[cell] = value, <int32_t>last
-
-
-cdef inline Load take_load(Ring* ring, Weight weight) noexcept nogil:
-    cdef Weight cell = weight & ring.mask
-    ring.marks[cell >> 6] ^= <uint64_t>1 << (cell & 63)
-    ring.n -= 1
-    return Load(weight, ring.values[cell], ring.lasts[cell])
-
-
-cdef inline Weight lightest_from(const Ring* ring, Weight weight) noexcept nogil:
-    """The weight of the next load, in a ring that has one."""
-    weight &= -64
-    while ring.marks[(weight & ring.mask) >> 6] == 0:
-        weight += 64
-    return weight + lowest_bit(ring.marks[(weight & ring.mask) >> 6])
-
-
-cdef inline Weight heaviest_to(const Ring* ring, Weight weight) noexcept nogil:
-    weight &= -64
-    while ring.marks[(weight & ring.mask) >> 6] == 0:
-        weight -= 64
-    return weight + highest_bit(ring.marks[(weight & ring.mask) >> 6])
 
 
 cdef bint clear_rests(Search* search) noexcept nogil:
