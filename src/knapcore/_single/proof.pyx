@@ -5,104 +5,62 @@ may hold. Whenever a reduction leaves a much smaller problem, the proof starts o
 Each stage's function here returns whether there is more to do.
 """
 
-from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdint cimport int64_t
 
-from knapcore._kernel.context cimport MEMORY_LIMIT, RAISED, RUNNING, Context, copy_counts, need
+from knapcore._kernel.context cimport RAISED, RUNNING, Context, copy_counts, need
 from knapcore._kernel.incumbent cimport Incumbent, new_incumbent
 from knapcore._kernel.invariants cimport CHECKED
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.relaxation cimport Band, Relaxation, relax, write_break_solution
-from knapcore._kernel.types cimport Count, Item, Value, capped_product
+from knapcore._kernel.types cimport Count, Value, capped_product
 from knapcore._single.bounds.cuts cimport Sides, strengthen, swaps_fall_short
-from knapcore._single.bounds.residues cimport solve_residues
 from knapcore._single.bounds.slope cimport Slope, bound_from, find_slope, flattened_part
 from knapcore._single.core.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Verdict, expand
 from knapcore._single.core.strays cimport expand_strays
 from knapcore._single.core.sweep cimport MOST_TO_SWEEP, may_sweep, sweep
-from knapcore._single.fill.attempts cimport many_lose_nothing, try_to_fill
-from knapcore._single.fill.meeting cimport solve_few
 from knapcore._single.node cimport (
-    accept,
-    close,
-    finished,
-    in_callers_terms,
-    note_bound,
-    note_local_bound,
-    to_beat,
+    accept, close, finished, in_callers_terms, note_bound, note_local_bound, to_beat
 )
 from knapcore._single.reduce.merging cimport Merger, fold_multiples, merge_equal, unmerge
 from knapcore._single.reduce.parts cimport Part, place_counts
 from knapcore._single.reduce.pricing cimport Pricing, narrowed_part, narrows, price_by_ratio
-from knapcore._single.refine.refinement cimport (
-    Refinement,
-    close_refinement,
-    open_refinement,
-    refine,
+from knapcore._single.refine.refinement cimport close_refinement, open_refinement
+from knapcore._single.tallies.tree cimport close_tree, grow_tree, open_tree, price_by_tree
+from knapcore._single.turns cimport (
+    FOLDING_ROUND,
+    GROWTH,
+    MERGING_ROUND,
+    WIDTH_BITS,
+    WORK_PER_WIDTH,
+    Proof,
+    fill,
+    fill_at_once,
+    refine_for,
+    refine_tiers,
+    try_few,
+    try_residues,
+    try_unlimited,
 )
-from knapcore._single.tallies.tree cimport Tree, close_tree, grow_tree, open_tree, price_by_tree
-from knapcore._single.unlimited.cores cimport solve_unlimited
-from knapcore._single.unlimited.stock cimport is_unlimited
 from knapcore._single.watch cimport watch_merger, watch_part
 from knapcore._single.weight_pattern cimport weight_pattern_of
 
 cdef enum:
-    GROWTH = 4  # of the width, from round to round: all earlier rounds cost a third of the last
-    WIDTH_BITS = 47  # the width stops growing here, so that budgets made from it fit in int64
     # Up to here sorting is cheap, so multiples fold at once. Above, hashing finds the equal items.
     FEW_ITEMS = 256
     # So many free items seldom leave a core that the plain bound can close: the cuts come first.
     MANY_ITEMS = 512
-    # The rounds in which a large node looks at every item for equal ones, and then for multiples.
-    MERGING_ROUND = 1
-    FOLDING_ROUND = 2
     # A second row that closes under half the gap gets so many rounds to find a better incumbent.
     TRIAL_ROUNDS = 2
-    # A side stage's budget, for each state of the width: what the expanding core may spend too.
-    WORK_PER_WIDTH = 64
-    TIERS_HEAD_START = GROWTH * GROWTH  # on tiers the refinement begins two rounds early
-    WORK_PER_WIDTH_IN_TIERS = 24 * WORK_PER_WIDTH  # and gets nearly all of the work
-    # Once it has narrowed the gap there, no other stage is likely to end the search.
-    WORK_PER_WIDTH_ONCE_HELPED_IN_TIERS = 32 * WORK_PER_WIDTH_IN_TIERS
-    SHARE_ONCE_HELPED = 6  # elsewhere, how much more than the others it gets if it narrows the gap
     REFINEMENT_PER_TREE = 8  # the tree's share counts only this part of the refinement's work
     # How much more work than the other stages a stage gets.
     FILL_SHARE = 2  # for the attempts at an exact fill
     FEW_SHARE = 16  # and for the four lists, which are sure to end the search
-    FIRST_FILL_WORK = 1 << 16  # enough for a first attempt of most kinds
-    # The last turn of the fill has to end, as there may be none. Less memory makes it less likely.
-    LAST_FILL_WORK_PER_BYTE = 16
-    LAST_FILL_BYTES = 1 << 26
-    # With a heavier break item the fill comes early. Unlimited copies leave few to remove.
-    HEAVY_BITS = 24
-    HEAVY_BITS_IF_UNLIMITED = 12
 
 # The proof starts over once at most this share of the lots stays free. A side of the second row
 # asks for more in its first round, where a better incumbent is likely to come.
 cdef double FREE_SHARE = 0.5
 cdef double FIRST_FREE_SHARE_OF_A_SIDE = 0.25
 cdef double TREE_FREE_SHARE = 0.25  # and so does the tree, whose branches a new start loses
-
-
-# What the stages of one node have found out so far.
-ctypedef struct Proof:
-    Node* node
-    Relaxation relaxation
-    Pricing by_ratio
-    Sides sides
-    Refinement refinement
-    Tree tree
-    int64_t tree_left_at  # the context's work when the tree last had its turn
-    Index fills_tried[3]  # so far, under the pricing of each side and under the plain one
-    int idle_fills
-    Index width
-    int round
-    # The stages that run only once.
-    bint tried_folding
-    bint tried_residues
-    bint tried_cuts
-    bint tried_few
-    bint expanding  # the expanding core has neither run out of memory nor of rounds
-    bint flattening  # the bound from a common slope may still fall
 
 
 cdef void prove(Node* node, const Relaxation* known, Index width) noexcept nogil:
@@ -150,9 +108,7 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
     open_refinement(node, &proof.relaxation, &proof.refinement)
     if not price_by_ratio(node, &proof.relaxation, &proof.by_ratio):
         return False
-    if fills_early(proof) and many_lose_nothing(node, &proof.by_ratio):
-        fill(proof, FIRST_FILL_WORK + node.knapsack.n)
-    if finished(node) or not try_unlimited(proof, 0):
+    if not (fill_at_once(proof) and try_unlimited(proof, 0)):
         return False
     return node.knapsack.n <= MANY_ITEMS and not swaps_fall_short(node) or add_cuts(proof)
 
@@ -177,44 +133,6 @@ cdef bint run_round(Proof* proof) noexcept nogil:
         and refine_for(proof, work)
         and try_few(proof, capped_product(work, FEW_SHARE))
     )
-
-
-cdef bint try_unlimited(Proof* proof, int64_t round_work) noexcept nogil:
-    if not proof.node.auxiliary:
-        solve_unlimited(proof.node, &proof.relaxation.break_item, round_work)
-    return not finished(proof.node)
-
-
-cdef inline bint fills_early(const Proof* proof) noexcept nogil:
-    """Whether the expanding core is unlikely to fill the capacity in its first rounds."""
-    cdef const Item* break_item = &proof.relaxation.break_item
-    cdef bint unlimited = is_unlimited(break_item, proof.node.knapsack.capacity)
-    return break_item.weight >> (HEAVY_BITS_IF_UNLIMITED if unlimited else HEAVY_BITS) != 0
-
-
-cdef bint fill(Proof* proof, int64_t work) noexcept nogil:
-    """Unless many items lose nothing, its share halves with each turn that finds no incumbent."""
-    cdef Node* node = proof.node
-    cdef Index first_width = node.budgets.fill_from
-    cdef Value before = node.incumbent.value
-    cdef int side
-    if fills_early(proof):
-        first_width //= GROWTH * GROWTH
-    if proof.width < first_width or node.auxiliary:
-        return True
-    work >>= min(proof.idle_fills, WIDTH_BITS)
-    for side in range(proof.sides.n):
-        try_to_fill(node, &proof.sides.pricings[side], work, &proof.fills_tried[side])
-    try_to_fill(node, &proof.by_ratio, work, &proof.fills_tried[2])
-    if node.incumbent.value == before and not many_lose_nothing(node, &proof.by_ratio):
-        proof.idle_fills += 1
-    return not finished(node)
-
-
-cdef bint try_few(Proof* proof, int64_t work) noexcept nogil:
-    if not proof.tried_few and proof.width >= proof.node.budgets.few_from:
-        proof.tried_few = solve_few(proof.node, &proof.by_ratio, work)
-    return not finished(proof.node)
 
 
 cdef bint expand_by_ratio(Proof* proof) noexcept nogil:
@@ -315,20 +233,6 @@ cdef void work_on_side(Proof* proof, int side) noexcept nogil:
         sides.pricings[side], sides.bounds[side] = sides.pricings[sides.n], sides.bounds[sides.n]
 
 
-cdef bint try_residues(Proof* proof, int64_t round_work) noexcept nogil:
-    """Fills the table of residues once, when it can cost no more than the next round would."""
-    cdef Node* node = proof.node
-    cdef int64_t work = GROWTH * round_work + WORK_PER_WIDTH * proof.width
-    if not proof.tried_residues and proof.width >= node.budgets.residues_from:
-        run_residues(proof, work)
-    return not finished(node)
-
-
-cdef inline void run_residues(Proof* proof, int64_t work) noexcept nogil:
-    cdef const Item* break_item = &proof.relaxation.break_item
-    proof.tried_residues = solve_residues(proof.node, &proof.by_ratio, break_item, work)
-
-
 cdef bint flatten(Proof* proof) noexcept nogil:
     """Bounds the node by taking a common slope out of its values: see bounds/slope.pyx.
 
@@ -383,62 +287,6 @@ cdef bint narrow_to_tree(Proof* proof) noexcept nogil:
         note_bound(node, prove_narrowed(proof, &agreed, -1))
     release(&node.context.memory, start)
     return not few and not finished(node)
-
-
-cdef inline bint refines_tiers(const Proof* proof) noexcept nogil:
-    cdef const Node* node = proof.node
-    if node.auxiliary or proof.tree.leads:
-        return False
-    return (
-        proof.width >= node.budgets.refine_from // TIERS_HEAD_START
-        and weight_pattern_of(&node.knapsack).in_tiers
-    )
-
-
-cdef bint refine_tiers(Proof* proof) noexcept nogil:
-    """On tiers the refinement goes ahead of the fill and the tree: it often ends the search."""
-    if refines_tiers(proof):
-        refine(&proof.refinement, WORK_PER_WIDTH_IN_TIERS * proof.width)
-    return not finished(proof.node)
-
-
-cdef bint refine_for(Proof* proof, int64_t work) noexcept nogil:
-    """Gives the refinement its share, or all there is once the expanding core has dropped out."""
-    cdef Node* node = proof.node
-    cdef Refinement* refinement = &proof.refinement
-    if node.auxiliary:
-        return proof.expanding
-    if not proof.expanding:
-        return use_what_is_left(proof)
-    if proof.tree.leads:
-        refine(refinement, work if proof.width >= node.budgets.refine_from else 0)
-    elif refines_tiers(proof):
-        if refinement.helped:
-            refine(refinement, capped_product(proof.width, WORK_PER_WIDTH_ONCE_HELPED_IN_TIERS))
-    elif proof.width >= node.budgets.refine_from:
-        refine(refinement, work)
-        if refinement.helped:
-            refine(refinement, capped_product(work, SHARE_ONCE_HELPED))
-    return not finished(node)
-
-
-cdef bint use_what_is_left(Proof* proof) noexcept nogil:
-    """Without the expanding core, runs the other stages to their end, and only then gives up."""
-    cdef Node* node = proof.node
-    cdef Value incumbent = node.incumbent.value
-    if fills_early(proof) and many_lose_nothing(node, &proof.by_ratio):
-        fill(proof, min(node.context.memory.limit, LAST_FILL_BYTES) * LAST_FILL_WORK_PER_BYTE)
-    if not finished(node) and not proof.tried_few and node.budgets.few_from >> WIDTH_BITS == 0:
-        proof.tried_few = solve_few(node, &proof.by_ratio, INT64_MAX)
-    if not finished(node):
-        refine(&proof.refinement, INT64_MAX)
-    if not finished(node) and not proof.tried_residues:
-        if node.budgets.residues_from <= <Index>1 << WIDTH_BITS:
-            run_residues(proof, INT64_MAX)
-    # A better incumbent may let the next round fix more items, and some stages wait for a round.
-    if not finished(node) and node.incumbent.value == incumbent and proof.round >= FOLDING_ROUND:
-        node.context.halt = MEMORY_LIMIT
-    return not finished(node)
 
 
 cdef Value prove_narrowed(Proof* proof, const Pricing* pricing, Value other) noexcept nogil:
