@@ -25,7 +25,8 @@ from knapcore._groups.ranges cimport Ranges, relax_ranges
 from knapcore._groups.rounds cimport open_proof, run_rounds
 from knapcore._groups.slope cimport ALL_FIT, BINDS, HALTED, NONE_FIT, Relaxed, relax_menus
 from knapcore._groups.totals cimport Leanings
-from knapcore._kernel.context cimport MEMORY_LIMIT, RAISED, RUNNING, need, touch_pages
+from knapcore._kernel.context cimport MEMORY_LIMIT, RAISED, RUNNING, need, record, touch_pages
+from knapcore._kernel.incumbent cimport NO_VALUE
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.result cimport DECLINED, failed, result_of
 from knapcore._kernel.ruled cimport TOTAL_BITS, limits_the_count
@@ -119,12 +120,13 @@ cdef void solve_in_parts(Proof* whole, const RuledKnapsack* problem, Count* coun
     cdef Listing listing = relax_ranges(whole.context, problem, &ranges)
     cdef Index size = whole.budgets.first_part, width = whole.budgets.part_width
     cdef Index candidates
-    if listing == UNMET:
-        bound_value(whole, whole.incumbent.to_beat)
+    if listing != ABANDONED:
+        bound_value(whole, bound_at_loss(&ranges, 0) if listing == LISTED else NO_VALUE)
+    if ranges.has_base:
+        offer_base(whole, &ranges, counts, problem.n)
     if listing != LISTED:
         note_abandoned(whole.context)
         return
-    bound_value(whole, bound_at_loss(&ranges, 0))
     candidates = ranges.n
     while not is_over(whole):
         candidates = drop_dear_items(&ranges, candidates, whole.incumbent.to_beat)
@@ -133,6 +135,15 @@ cdef void solve_in_parts(Proof* whole, const RuledKnapsack* problem, Count* coun
         if not solve_part(whole, &ranges, problem, candidates, size, width, counts):
             return
         size, width = PART_GROWTH * size, min(2 * width, whole.last_width)
+
+
+cdef void offer_base(Proof* whole, const Ranges* ranges, Count* counts, Index n) noexcept nogil:
+    """So that a limit which ends the relaxation, or the listing of a part, leaves a solution."""
+    cdef Part nothing
+    if ranges.total.weight >= ranges.demand and ranges.total.value > whole.incumbent.to_beat:
+        nothing.problem.n = 0
+        write_part(ranges, &nothing, counts, n)
+        record(whole.context, whole.incumbent, ranges.total.value)
 
 
 cdef bint solve_part(

@@ -39,7 +39,7 @@ cdef enum:
     SECOND_WORK_PER_STATE = 64  # of the width; about what the first list will cost next round
     SINGLE_MOVES_PER_STATE = 16  # of the width
     SINGLE_MOVES_AT_ONCE = 256
-    MANY_CHANGES = 8
+    MANY_CHANGES = 8  # with fewer in reach, the next core finds them as soon
 
 
 cdef void open_expansion(Expansion* expansion, Proof* proof) noexcept nogil:

@@ -36,6 +36,7 @@ ctypedef struct Ranges:
     Weight demand, capacity
     Count* base  # counts that obey every range and come close to the capacity
     Total total  # of the base
+    bint has_base  # even if the search must halt
     Slope slope
     # An item's key is its score at the slope, shifted right by so many bits and rounded up.
     int shift

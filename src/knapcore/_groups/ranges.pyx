@@ -43,6 +43,7 @@ cdef Listing relax_ranges(
     ranges.items = <Item*>need(context, n * sizeof(Item))
     ranges.base = <Count*>need(context, n * sizeof(Count))
     ranges.losses = <Keyed*>need(context, n * sizeof(Keyed))
+    ranges.has_base = False
     cdef Mark before = mark(&context.memory)
     chords.ranges, chords.heavy = ranges, <Count*>need(context, 2 * n * sizeof(Count))
     chords.totals = <Total*>need(context, ranges.range_count * sizeof(Total))
@@ -115,6 +116,7 @@ cdef Listing relax(Chords* chords) noexcept nogil:
     keep_trial(chords, False, True)
     if ranges.total.weight > ranges.capacity:
         return UNMET
+    ranges.has_base = ranges.context.halt == RUNNING
     if richest > ranges.capacity:
         find_slope(chords)
         approach_capacity(chords)
@@ -140,7 +142,7 @@ cdef void find_slope(Chords* chords) noexcept nogil:
         trial = choose_all(
             chords, Slope(max(heavy.value - light.value, 0), heavy.weight - light.weight), False
         )
-        if not light.weight < trial.weight < heavy.weight:
+        if ranges.context.halt != RUNNING or not light.weight < trial.weight < heavy.weight:
             return
         if ranges.total.weight + (trial.weight - light.weight) > ranges.capacity:
             keep_trial(chords, True, False)

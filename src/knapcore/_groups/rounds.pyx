@@ -44,7 +44,8 @@ from knapcore._kernel.types cimport Index, Value, Weight, capped_product, wide_l
 cdef enum:
     GROWTH = 4  # of the core and the width from round to round; all earlier rounds cost a third
     FIRST_BEAM = 4  # states
-    # The cores earn the beams one unit of credit for each unit of work.
+    # The cores earn the beams one unit of credit for each unit of work. A beam pays so many
+    # times its work, or one part in so many if it finds a better solution.
     BEAM_PRICE = 4
     BEAM_DISCOUNT = 4
     COARSE_ALLOWANCE = 1 << 30  # below it, shifted losses have lost too many of their bits
@@ -124,9 +125,9 @@ cdef inline bint is_coarse(const Proof* proof) noexcept nogil:
 
 cdef inline bint is_due(const Proof* proof, int64_t work, Index after) noexcept nogil:
     """Whether the work comes to `after` units for each option of the candidates."""
-    cdef Index options_per_menu = proof.menus.starts[proof.menus.count] // proof.menus.count
-    if is_over(proof):
+    if is_over(proof):  # as it is by now where there are no menus
         return False
+    cdef Index options_per_menu = proof.menus.starts[proof.menus.count] // proof.menus.count
     return work >= capped_product(after, proof.candidate_count * options_per_menu)
 
 

@@ -3,7 +3,8 @@
 Each undecided menu has a light option, its best at a slope that is too steep, and a heavy one, its
 best at a slope that is too flat. All light options together fit, and all heavy ones do not. A trial
 slope in between replaces one side. A menu whose two sides then agree is decided for good, since its
-option is the best at every slope in between.
+option is the best at every slope in between. The first two slopes are the extremes or, with many
+menus, two that a sample puts close to the break.
 """
 
 from libc.math cimport fabs, sqrt

@@ -27,6 +27,7 @@ cdef enum:
     SAMPLED_MENUS = 64  # the cheapest candidates, whose cheapest changes suggest the stride
     MOST_PARTS = 8  # the break step is tried as so many strides, and as any fewer
     OTHER_STRIDES = 8  # and so many sampled changes are tried as one
+    LEAST_GAP = 5  # weights that are closer than this are taken to be of one multiple
     PRICE_BITS = 56  # of a side's totals, so that a few of them still add up within int64
     # Prices are scaled up to so many bits, and by at least so many, to make a whole toll fine.
     FINE_BITS = 24
@@ -60,8 +61,13 @@ cdef Weight find_stride(Proof* proof, int64_t least_loss) noexcept nogil:
     cdef Sample sample
     step -= weight_of(proof.menus, proof.base.choice[menu])
     sample_steps(proof, &sample)
-    for i in range(MOST_PARTS + min(OTHER_STRIDES, sample.size)):
-        stride = step // (i + 1) if i < MOST_PARTS else sample.steps[i - MOST_PARTS].weight
+    for i in range(1 + MOST_PARTS + min(OTHER_STRIDES, sample.size)):
+        if i < MOST_PARTS:
+            stride = step // (i + 1)
+        elif i == MOST_PARTS:
+            stride = commonest_gap(proof, &sample)
+        else:
+            stride = sample.steps[i - MOST_PARTS - 1].weight
         stride = max(stride, -stride)
         promise = promised_loss(proof, &sample, stride) if stride > 1 else 0
         if promise > most:
@@ -82,6 +88,24 @@ cdef void sample_steps(Proof* proof, Sample* sample) noexcept nogil:
             step = step_to(proof, proof.base.choice[menu], option_at(proof.menus, menu, place))
             if step.loss < sample.steps[i].loss and is_useful(proof, step):
                 sample.steps[i] = step
+
+
+cdef Weight commonest_gap(Proof* proof, const Sample* sample) noexcept nogil:
+    """Between the sampled weights, or 0 if none repeats. Prices that end in 99 are 100 apart."""
+    cdef Keyed ranking[SAMPLED_MENUS]
+    cdef Index i, repeats = 0, most = 0
+    cdef Weight commonest = 0
+    for i in range(sample.size):
+        ranking[i] = Keyed(max(sample.steps[i].weight, -sample.steps[i].weight), i)
+    sort(proof.context, ranking, 0, sample.size)
+    for i in range(sample.size - 1):
+        ranking[i].key = ranking[i + 1].key - ranking[i].key
+    sort(proof.context, ranking, 0, max(sample.size - 1, 0))
+    for i in range(1, sample.size - 1):
+        repeats = repeats + 1 if ranking[i].key == ranking[i - 1].key else 0
+        if repeats > most and ranking[i].key >= LEAST_GAP:
+            commonest, most = ranking[i].key, repeats
+    return commonest
 
 
 cdef double promised_loss(Proof* proof, const Sample* sample, Weight stride) noexcept nogil:
