@@ -35,6 +35,7 @@ from knapcore._single.reduce.pricing cimport Loss, allowance, bound_after
 
 cdef enum:
     FEW_LOTS = 64  # of more, only a small capacity leaves few enough totals
+    MOST_HELD = 16  # items in the break solution, for the capacity to count as small
     TOTAL_BITS = 61  # of the capacity and the bound, so that a few totals add up in int64
     SPARE_BITS = 8  # of the capacity, beyond those that count a half's totals
     UNPRUNED_SHARE = 32  # so much more work where no bound prunes
@@ -89,11 +90,19 @@ cdef bint solve_few(Node* node, const Pricing* pricing, int64_t work) noexcept n
         return True
     unpruned = prunes_nothing(node, pricing)
     if lots > FEW_LOTS:
-        return unpruned and meet(node, work)
+        return unpruned and holds_few(node, pricing) and meet(node, work)
     # With light items, there are fewer different totals than the lists would go through.
     if unpruned and lots == node.knapsack.n and node.knapsack.capacity >> (lots // 2 + SPARE_BITS):
         work = capped_product(work, UNPRUNED_SHARE)
     return <int64_t>2 << (lots + 1) // 2 <= work and meet(node, INT64_MAX)
+
+
+cdef bint holds_few(const Node* node, const Pricing* pricing) noexcept nogil:
+    """Whether the break solution is small enough for the lists to be worth a try."""
+    cdef Index i, held = 0
+    for i in range(node.knapsack.n):
+        held += pricing.base[i] > 0
+    return held <= MOST_HELD
 
 
 cdef bint prunes_nothing(const Node* node, const Pricing* pricing) noexcept nogil:
