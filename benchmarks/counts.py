@@ -17,8 +17,10 @@ which returns the optimum, and whose last row counts the items.
 import argparse
 import ctypes
 import math
+import multiprocessing
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 
@@ -30,7 +32,8 @@ from counts_shapes import Keywords, ruled_mixture
 from knapcore._generate.counts import exact_count, invoices, line_up
 from timing import Table, duration, machine, timed
 
-MOST_FOR_HIGHS = 1000  # items of a mixed problem; with more it can run far past its time limit
+MOST_FOR_HIGHS = 1000  # items; with more it can run far past its time limit
+START_SECONDS = 2  # for a child process to import it and build the model
 WARM_UP_SEEDS = range(1000, 1005)
 
 
@@ -141,6 +144,22 @@ def time_peer(library: ctypes.CDLL, keywords: Keywords, value: int | None) -> fl
     return seconds
 
 
+def fastest(keywords: Keywords, cap: float, value: int | None) -> general.Verdict:
+    """On a large problem HiGHS runs in a child process, which is ended if it overruns."""
+    problem = knapcore.Problem(**keywords)
+    if len(keywords["values"]) <= MOST_FOR_HIGHS:
+        return general.fastest(problem, cap, value)
+    verdicts = [general.cp_sat(problem, cap)]
+    with (
+        multiprocessing.get_context("spawn").Pool(1) as pool,
+        suppress(multiprocessing.TimeoutError),
+    ):
+        verdicts.append(pool.apply_async(general.highs, (problem, cap)).get(cap + START_SECONDS))
+    if any(verdict.contradicts(value) for verdict in verdicts):
+        raise AssertionError(f"knapcore found {value}, against {verdicts}")
+    return min(verdicts, key=lambda verdict: (not verdict.proved, verdict.seconds))
+
+
 def run_row(row: Row, library: ctypes.CDLL | None, cap: float, table: Table) -> None:
     """Each solver takes all the instances in turn, after warming up on others where that counts."""
     instances = [row.make(seed) for seed in range(row.instances)]
@@ -153,7 +172,7 @@ def run_row(row: Row, library: ctypes.CDLL | None, cap: float, table: Table) -> 
     ]
     ours = geometric_mean(seconds for seconds, _ in timings)
     cases = list(zip(instances, values, strict=True))
-    verdicts = [general.fastest(knapcore.Problem(**given), cap, value) for given, value in cases]
+    verdicts = [fastest(given, cap, value) for given, value in cases]
     theirs = geometric_mean(min(verdict.seconds, cap) for verdict in verdicts)
     unproved = sum(not verdict.proved for verdict in verdicts)
     cells: list[object] = [duration(theirs), f"{unproved} of {row.instances}", theirs / ours]
