@@ -2,6 +2,7 @@
 #ifndef KNAPCORE_PICKING_H
 #define KNAPCORE_PICKING_H
 
+#include <stddef.h>
 #include "menus.h"
 #include "processor.h"
 #include "wide.h"
