@@ -20,6 +20,9 @@ from knapcore._single.node cimport Node
 from knapcore._single.reduce.pricing cimport Loss, Pricing
 
 cdef enum:
+    # Differencing would leave little but zeros of so light weights, so a first attempt has few.
+    LIGHT_BITS = 22
+    LIGHT_SWITCHES = 64
     WORK_PER_MOVE = 12  # to sort them
     # A counted change weighs this many times its own weight, plus the copies that it adds. So the
     # room is met in whole grains only by changes that add as many copies as they remove.
@@ -58,6 +61,7 @@ ctypedef struct Attempt:
     Index n_moves
     Change changes[MOST_SWITCHES]  # one for each switch
     Switches switches
+    Index most  # switches
     Weight total  # of the switches' weights
     Value gap  # from the bound down to the result; INT64_MAX where there is none
     int64_t moved  # the weights of all copies in the changes, in grains
@@ -84,9 +88,11 @@ cdef inline int64_t key_of(const Attempt* attempt, Index i) noexcept nogil:
 
 cdef inline bint choose_moves(Attempt* attempt) noexcept nogil:
     """Where both ways are needed, each gets half the space. False on a halt."""
-    attempt.n_moves = 0
+    attempt.n_moves, attempt.most = 0, MOST_SWITCHES
     if attempt.kind <= ANY_COPIES:
-        add_moves(attempt, 0, 2, MOST_SWITCHES)
+        if attempt.seed == 0 and attempt.by_ratio.scale >> LIGHT_BITS == 0:
+            attempt.most = LIGHT_SWITCHES
+        add_moves(attempt, 0, 2, attempt.most)
     else:
         add_moves(attempt, 0, 1, MOST_SWITCHES // 2)
         add_moves(attempt, 1, 2, MOST_SWITCHES // 2)
@@ -144,7 +150,7 @@ cdef inline bint add_change(Attempt* attempt, Change change) noexcept nogil:
     if attempt.kind >= COUNTED:
         weight = capped_product(max(weight, attempt.by_ratio.scale), switches.grain)
     attempt.moved = capped_add(attempt.moved, capped_product(weight, change.size))
-    if switches.n == MOST_SWITCHES or attempt.moved >> TOTAL_BITS:
+    if switches.n == attempt.most or attempt.moved >> TOTAL_BITS:
         return False
     weight = switch_weight(attempt, &change)
     switches.room -= min(weight, 0)
