@@ -62,7 +62,7 @@ ctypedef struct Proof:
     # Losses are kept in int64, shifted right by this many bits. That rounds them down, so a sum
     # that passes the shifted allowance would also pass the exact one.
     int shift
-    int64_t allowance  # negative once no solution of interest is left
+    int64_t allowance  # -1 once no solution of interest is left
     int64_t cap  # lowers the allowance for the length of one search; otherwise INT64_MAX
     Value wanted  # the least added worth that is of interest
     # The menus that may still change, each with the least loss of a change as its key. A key
@@ -141,7 +141,7 @@ cdef inline void update_allowance(Proof* proof) noexcept nogil:
         wanted += (proof.unit if excess > 0 else 0) - excess
     proof.wanted = wanted
     proof.allowance = wide_clamp(wide_shift_right(exact_allowance(proof), proof.shift))
-    proof.allowance = min(proof.allowance, proof.cap)
+    proof.allowance = max(min(proof.allowance, proof.cap), -1)
     if proof.allowance < 0:
         bound_value(proof, proof.incumbent.to_beat)
 
