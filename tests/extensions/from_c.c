@@ -49,5 +49,8 @@ PyMODINIT_FUNC PyInit_from_c(void) {
     module = PyModule_Create(&definition);
     if (module != NULL && PyModule_AddIntConstant(module, "TOO_EARLY", too_early) < 0)
         Py_CLEAR(module);
+#ifdef Py_GIL_DISABLED
+    if (module != NULL) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
+#endif
     return module;
 }

@@ -1,3 +1,4 @@
+# cython: freethreading_compatible=True
 """A user's Cython module, which tests/test_lowlevel_callers.py builds."""
 
 from libc.math cimport INFINITY
