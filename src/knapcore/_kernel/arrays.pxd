@@ -13,6 +13,8 @@ cdef extern from "Python.h":
 
 cdef enum:
     PIECE = 1 << 18  # Items that a pass takes between two looks at Ctrl-C.
+    HUGE_PAGE_BYTES = 1 << 21  # on Linux
+    FEWEST_WITHOUT_GIL = 1 << 14  # A pass over fewer items costs less than taking the GIL back.
 
 
 cdef struct Copies:  # One number for each item or, where `each` is NULL, one for all.
@@ -30,7 +32,7 @@ cdef inline cnp.ndarray new_scratch(cnp.npy_intp n):
     NumPy asks Linux for those but does not align its arrays, and the small pages at their ends
     cost more to fault in than the pass that fills them.
     """
-    cdef size_t page = 1 << 21
+    cdef size_t page = HUGE_PAGE_BYTES
     if 8 * <size_t>n < page:
         return new_array(n)
     cdef cnp.ndarray padded = new_array(n + 2 * page // 8)
@@ -64,8 +66,8 @@ cdef inline int64_t capped_magnitude(int64_t number) noexcept nogil:
 
 
 cdef inline PyThreadState *begin_pass(Py_ssize_t n) noexcept:
-    """Release the GIL for a pass over n items, unless taking it back would cost more than that."""
-    return PyEval_SaveThread() if n >= 16384 else NULL
+    """Release the GIL for a pass over n items, if it is a long one."""
+    return PyEval_SaveThread() if n >= FEWEST_WITHOUT_GIL else NULL
 
 
 cdef inline int end_pass(PyThreadState *state) except -1:

@@ -17,7 +17,7 @@ cdef enum Halt:
 
 
 cdef enum:
-    ITEMS_PER_PAUSE = 1 << 16
+    ITEMS_PER_PAUSE = 1 << 16  # of a long pass: under a millisecond between looks at the limits
 
 
 # The search's only way to its caller. It is called every few hundredths of a second, and at each

@@ -39,12 +39,15 @@ cdef inline Value gap_tolerance(const Incumbent* incumbent, Value value) noexcep
     """How far a bound may pass `value` with the relative gap still within the one asked."""
     cdef double total = value + incumbent.origin
     cdef double allowed
+    cdef double sum_error = 1e-15  # a few roundings of a double
+    cdef double safe_share = 1 - 1e-12  # far more than the product's roundings
+    cdef double most = 9e18  # just within int64
     if incumbent.gap <= 0:
         return 0
     # The margins cover the rounding of the sum, where it cancels, and of the product.
-    allowed = fabs(total) - 1e-15 * (fabs(<double>value) + fabs(incumbent.origin))
+    allowed = fabs(total) - sum_error * (fabs(<double>value) + fabs(incumbent.origin))
     allowed *= incumbent.gap
     if total > 0 and incumbent.gap < 1:
-        allowed /= 1 - incumbent.gap * (1 - 1e-12)
-    allowed *= 1 - 1e-12
-    return <Value>min(allowed, 9e18) if allowed > 0 else 0
+        allowed /= 1 - incumbent.gap * safe_share
+    allowed *= safe_share
+    return <Value>min(allowed, most) if allowed > 0 else 0

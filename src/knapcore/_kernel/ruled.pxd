@@ -16,7 +16,7 @@ cdef extern from "<stdint.h>":
 
 cdef enum:
     NO_GROUP = -1
-    MOST_ROWS = 256
+    MOST_ROWS = 256  # the 64 that users may give, with room for the limbs of long numbers
     TOTAL_BITS = 61  # so that the sum or difference of a few totals still fits in int64
 
 

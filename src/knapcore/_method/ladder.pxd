@@ -21,7 +21,7 @@ from knapcore._kernel.types cimport (
 
 
 cdef enum:
-    ITEMS_PER_LEAF = 8
+    ITEMS_PER_LEAF = 8  # keeps the tree small, and so few items are quickly read one by one
 
 
 ctypedef struct Ladder:
