@@ -111,6 +111,8 @@ cdef bint try_side(Attempt* attempt, Count* counts) noexcept nogil:
     if not make_plain(attempt, attempt.side * limit):
         incumbent.bound = min(incumbent.bound, incumbent.to_beat)
         return True
+    if spend(context, attempt.problem.n):
+        return True
     if not relax(context, &attempt.plain, &relaxation, 0, NULL):
         return True
     note_bound(attempt, relaxation.bound)

@@ -157,6 +157,18 @@ def missing_entries(source: Any) -> NDArray[np.bool_]:
     return np.asarray(is_missing() if is_missing else np.ma.getmask(source), dtype=bool)
 
 
+def complete_pandas_numbers(source: Any) -> NDArray[Any] | None:
+    """Return the NumPy numbers that a pandas column holds, if none is missing; or else None.
+
+    Asking pandas itself what is missing takes longer than most solves.
+    """
+    dtype = source.dtype if hasattr(type(source), "iloc") and source.ndim == 1 else None
+    if not isinstance(dtype, np.dtype) or dtype.kind not in "iuf":
+        return None
+    array = np.asarray(source.values)
+    return None if dtype.kind == "f" and np.isnan(array).any() else array
+
+
 def shortest_decimal(number: float | np.floating[Any]) -> Decimal:
     """Return the shortest decimal that prints as `number` in its own precision."""
     if isinstance(number, float):
@@ -257,6 +269,8 @@ def _to_array(source: Any, label: str) -> NDArray[Any]:
         raise ValueError(f"{label} must be one-dimensional, not of shape {shape}{hint}")
     if type(source) is np.ndarray:
         return source
+    if (array := complete_pandas_numbers(source)) is not None:
+        return array
     for position in np.flatnonzero(missing_entries(source))[:1]:
         raise ValueError(f"{label}[{position}] is missing (masked, null or NaN)")
     dtype = getattr(source, "dtype", None)

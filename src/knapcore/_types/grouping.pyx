@@ -14,7 +14,7 @@ from collections.abc import Mapping, Set
 
 import numpy as np
 
-from knapcore._types.checks import check_length, missing_entries
+from knapcore._types.checks import check_length, complete_pandas_numbers, missing_entries
 from knapcore._types.rows import has_entries
 from knapcore._types.rules import check_per_group
 
@@ -178,6 +178,8 @@ cpdef object check_labels(groups):
     """Return the labels as a contiguous int64 array where they are that, and else as a list."""
     if type(groups) is list:
         return groups
+    if type(groups) is not cnp.ndarray and (numbers := complete_pandas_numbers(groups)) is not None:
+        groups = numbers
     if type(groups) is not cnp.ndarray:
         if not has_entries(groups) or isinstance(groups, (Mapping, Set)):
             kind = type(groups).__name__
