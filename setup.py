@@ -3,11 +3,9 @@
 import os
 import sys
 from pathlib import Path
-from typing import Any
 
 import numpy
 from Cython.Build import cythonize
-from Cython.Build.Dependencies import default_create_extension
 from setuptools import Extension, setup
 
 SOURCE = Path("src")
@@ -30,15 +28,15 @@ def header_folders(module: Path) -> list[str]:
     return [folder.as_posix() for folder in dict.fromkeys([*own, KERNEL])]
 
 
-def depend_on_headers(template: Extension, settings: dict[str, Any]) -> Any:
-    """Rebuilds a module when a header that it can see changes.
+def with_headers(extension: Extension) -> Extension:
+    """Makes a module depend on every header that it can see, so that a change rebuilds it.
 
     By now Cython has added the folders of the headers that cimported .pxd files name.
     """
-    folders = [Path(folder) for folder in settings["include_dirs"]]
+    folders = [Path(folder) for folder in extension.include_dirs]
     headers = {h.as_posix() for f in folders if SOURCE in f.parents for h in f.glob("*.h")}
-    settings["depends"] = sorted(headers.union(settings.get("depends", [])))
-    return default_create_extension(template, settings)
+    extension.depends = sorted(headers.union(extension.depends))
+    return extension
 
 
 extensions = [
@@ -65,15 +63,15 @@ DIRECTIVES = {
 # Cython's worker processes may import this file again.
 if __name__ == "__main__":
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    translated = cythonize(
+        extensions,
+        build_dir="build/checked" if CHECKED else "build/cython",
+        include_path=[SOURCE.as_posix()],
+        compiler_directives=DIRECTIVES,
+        nthreads=cores if cores > 1 else 0,
+    )
     setup(
-        ext_modules=cythonize(
-            extensions,
-            build_dir="build/checked" if CHECKED else "build/cython",
-            create_extension=depend_on_headers,
-            include_path=[SOURCE.as_posix()],
-            compiler_directives=DIRECTIVES,
-            nthreads=cores if cores > 1 else 0,
-        ),
+        ext_modules=[with_headers(extension) for extension in translated],
         options={
             # A checked build must never reuse the other build's modules, nor leave it its own.
             "build": {"build_base": "build/checked" if CHECKED else "build"},

@@ -15,7 +15,7 @@ cdef enum Failure:
 ctypedef struct Result:
     Value value  # NO_VALUE where no solution was found
     Value bound  # NO_VALUE where there is none to find
-    Weight weight  # of the counts, for a problem without rules; else 0
+    Weight weight  # of the counts under one row; 0 where the solver leaves that to its caller
     Halt halt  # RUNNING where no limit cost anything
     Failure failure
 
