@@ -9,7 +9,8 @@ import sys
 
 import pytest
 
-from knapcore._cli import main
+import instances
+from knapcore._cli.interrupts import interrupts_held
 
 KNAPCORE = [sys.executable, "-m", "knapcore"]
 # Shows progress at once, which spares the tests a second of search and its memory.
@@ -45,8 +46,10 @@ def test_a_closed_pipe_ends_it_quietly():
 @posix
 @pytest.mark.parametrize("files", [1, 3])
 def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_so_far(tmp_path, files):
-    hard, saved = str(tmp_path / "hard"), tmp_path / "best.json"
-    main(["generate", "subset-sum", "70", "--size", "1e15", "--output", hard])
+    hard, saved = tmp_path / "hard", tmp_path / "best.json"
+    values, weights, capacity, _ = instances.intractable()
+    rows = [(len(values), capacity), *zip(values, weights, strict=True)]
+    hard.write_text("".join(f"{first} {second}\n" for first, second in rows))
     screen, terminal = os.openpty()
     command = [*EAGER, "solve", *[hard] * files, "--workers=1", "--json", "--output", saved]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal) as process:
@@ -66,3 +69,12 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_so_far(tmp_path, f
     assert 0 < best["value"] < best["bound"]
     assert b"bound" in shown
     assert saved.exists() == (files == 1)
+
+
+def test_ctrl_c_waits_until_a_futures_lock_is_given_back():
+    steps = []
+    with pytest.raises(KeyboardInterrupt), interrupts_held():
+        signal.raise_signal(signal.SIGINT)
+        steps.append("given back")
+    assert steps == ["given back"]
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -198,8 +198,8 @@ def test_subset_sum_says_whether_its_total_is_reached_in_one_way(run, flags, wor
 
 
 def test_a_search_that_is_cut_short_claims_nothing(run):
-    run("generate subset-sum 70 --size 1e15 --output hard")
-    out = run("subset-sum hard --target 17e15 --alternatives 2 --time-limit 0.02").out
+    run("generate subset-sum 58 --size 1e15 --output hard")
+    out = run("subset-sum hard --target 14e15 --alternatives 2 --time-limit 0.01").out
     assert "only one way is not proved" in out
     assert "There is no other" not in out
     run("generate invoices 70 --size 1e15 --count 35 --output hard")

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from knapcore._batch.call import check_workers
 from knapcore._cli.answer import Answer, written
 from knapcore._cli.failures import EXPECTED, Exit, complain, explanation, with_flags
+from knapcore._cli.interrupts import interrupts_held
 from knapcore._cli.jobs import Job, read_jobs
 from knapcore._cli.output import ANSWER_SUFFIXES, check_destination, write_answers
 from knapcore._cli.plot import PLOT_SUFFIXES, require_matplotlib, write_plot
@@ -84,12 +85,15 @@ class _Run:
     def _deliver(self, leave: int) -> None:
         """Print the answers that are ready, and wait for more until only so many are pending."""
         while self._pending:
-            job = self._pending[0]
-            if job.future.done():
+            job, must_wait = self._pending[0], len(self._pending) > leave
+            with interrupts_held():
+                if must_wait and not job.future.done():
+                    wait([job.future], _REFRESH_SECONDS)
+                done = job.future.done()
+            if done:
                 self._status_line.clear()
                 self._print(self._pending.popleft())
-            elif len(self._pending) > leave:
-                wait([job.future], _REFRESH_SECONDS)
+            elif must_wait:
                 self._show_progress(job)
             else:
                 break
