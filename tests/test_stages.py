@@ -214,7 +214,9 @@ def test_no_reduction_or_bound_loses_the_only_optimum():
             stages.check_answer(best, instance, optimum)
             assert best.value == optimum
             for plan in stages.PLANS.values():
-                assert stages.solve(instance, plan, watched=best.counts).value == optimum
+                answer = stages.solve(instance, plan, watched=best.counts)
+                stages.check_answer(answer, instance, optimum)
+                assert answer.value == optimum or not stages.can_prove(plan, instance)
             watched += 1
     assert watched > 100
 

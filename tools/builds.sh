@@ -4,7 +4,7 @@
 python=${PYTHON:-python3}
 # The tests of compiled code are the files tests/test_<one of these>*.py.
 solver_tests='exact|stage|method|enumeration|numbers|cases|reading_fuzz|lowlevel'
-solver_tests+='|rows|groups|counts|frontier|rules|ranking'
+solver_tests+='|sums|generated_optima|rows|groups|counts|frontier|rules|ranking'
 
 copy_checkout() {
     git -C "$checkout" ls-files -z --cached --others --exclude-standard |
