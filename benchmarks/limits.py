@@ -35,12 +35,23 @@ def searches(n: int) -> Iterator[tuple[str, Search, float]]:
     yield f"{n:,} items in tiers", partial(solve, knapcore.generate("tiered", n)), 10
     weights = rng.random(n)
     yield f"{n:,} full-precision floats", partial(solve, weights + 0.1, weights, n / 4), 8
+    values, weights, capacity = nearly_subset_sum(n // 10, 38, 1000)
+    two_rows = values, [weights, weights[::-1]], [capacity, capacity // 2]
+    yield f"{n // 10:,} items, two capacities", partial(solve, *two_rows), 4
+    rules = {"groups": np.arange(n // 10) // 5, "max_per_group": 2}
+    grouped = partial(solve, values, weights, capacity // 2, **rules)
+    yield f"{n // 10:,} items in groups", grouped, 4
 
 
 def overshoot(search: Search, limit: float) -> float:
-    seconds, solution = timed(lambda: search(time_limit=limit))
-    assert solution.status == "time_limit"
-    return seconds - limit
+    return timed(ends_in_time, search, limit)[0] - limit
+
+
+def ends_in_time(search: Search, limit: float) -> bool:
+    try:
+        return search(time_limit=limit).status != "time_limit"
+    except knapcore.NoSolutionError:
+        return False
 
 
 def answer_to_ctrl_c(search: Search, after: float) -> float:
@@ -63,8 +74,10 @@ def main() -> None:
     print(machine())
     table = Table("search", "peak", "first answer", "latest past the limit", "slowest Ctrl-C")
     for name, search, seconds in searches(settings.items):
-        peak = added_memory(partial(search, time_limit=seconds))
-        first, _ = timed(partial(search, time_limit=0))
+        peak = added_memory(ends_in_time, search, seconds)
+        took, ended = timed(ends_in_time, search, seconds)
+        seconds = took / 2 if ended else seconds  # It must still be searching when it is stopped.
+        first, _ = timed(ends_in_time, search, 0)
         # No limit holds below the time of a first answer, which itself varies from run to run.
         limits = np.linspace(1.5 * first, seconds, settings.moments)
         late = max(overshoot(search, limit) for limit in limits)
