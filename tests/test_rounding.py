@@ -311,3 +311,10 @@ def test_unlimited_copies_of_tied_weights_are_proved():
     best = knapcore.solve([7, 11, 13], [7 / 60, 11 / 60, 13 / 60], 10**7, math.inf)
     assert (best.value, best.bound) == (6 * 10**8, 6 * 10**8)
     assert total([7 / 60, 11 / 60, 13 / 60], best.counts) <= 10**7
+
+
+def test_a_huge_weight_does_not_hide_a_miss_by_noise():
+    weights = [6.4e-16, 0.23419850000791786, 3.0669814644100224e18, 0.037709217524247614]
+    with pytest.warns(knapcore.RoundingWarning, match="demand"):
+        best = knapcore.cover([8275, 1, 50, 2], weights, 0.27190771753216614)
+    assert best.counts.tolist() == [0, 0, 1, 0]

@@ -133,18 +133,18 @@ cdef int _search_with_leeway(Found found, Form roomy) except -1:
     if _may_hide_a_gain(found, near):
         counts, value = _best_of(roomy.model, found)
     if noise.is_gain(found.bound, value) and not _warn_of_near_miss(found, counts, value):
-        _try_leeway_of_limit(found, roomy.model)
+        _try_leeway_of_limit(found)
     return 0
 
 
-cdef int _try_leeway_of_limit(Found found, Model roomy) except -1:
-    """Huge weights that cancel widen the leeway. A choice without them may use it up on more than
-    noise, and so hide one that misses by noise alone.
+cdef int _try_leeway_of_limit(Found found) except -1:
+    """Huge weights widen the leeway, by cancelling or by making the rounding coarse. A choice may
+    then use it up on more than noise, and so hide one that misses by noise alone.
     """
     cdef Model model = found.model, narrow = model.twin()
     top, bottom = model.capacity
     narrow.capacity = (top + abs(top + model.fixed_weight * bottom) // noise.LEEWAY_PARTS, bottom)
-    if narrow.capacity < roomy.capacity and found.halt == RUNNING:
+    if narrow.capacity != model.capacity and found.halt == RUNNING:
         counts, value = _best_of(narrow, found)
         if noise.is_gain(found.bound, value):
             _warn_of_near_miss(found, counts, value)
