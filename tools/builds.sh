@@ -66,11 +66,10 @@ build() {
 }
 
 # test_solver NAME PYTHON...: the solver's tests on that build. A sanitizer's report would be lost
-# with the process if pytest captured it.
+# with the process if pytest captured it. Each file gets a process, two at a time.
 test_solver() {
-    local files
-    mapfile -t files < <(printf '%s\n' tests/test_*.py | grep -E "^tests/test_($solver_tests)")
-    PYTHONPATH=$work/lib-$1 "${@:2}" -m pytest -q --capture=no -m "not resources" "${files[@]}"
+    printf '%s\n' tests/test_*.py | grep -E "^tests/test_($solver_tests)" |
+        PYTHONPATH=$work/lib-$1 xargs -n 1 -P 2 "${@:2}" -m pytest -q --capture=no -m "not resources"
 }
 
 # same_counts NAME PYTHON...: each vector path of that build against the ordinary wheel.

@@ -1,6 +1,8 @@
 from typing import final
 
 from knapcore._model.column import Column
+from knapcore._model.noise import LEEWAY_PARTS as LEEWAY_PARTS
+from knapcore._model.reading import MANY as MANY
 from knapcore._types.aliases import Counts, Number, Numerator, Total
 
 @final

@@ -1,6 +1,7 @@
 from typing import Any, final
 
 from knapcore._model.column import Column
+from knapcore._model.reading import MANY as MANY
 from knapcore._types.aliases import Counts, Numerator, Total
 from knapcore._types.grouping import Grouping
 from knapcore._types.rows import GivenRow

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcore._frontier.trail import Trail
+from knapcore._model.noise import LEEWAY_PARTS as LEEWAY_PARTS
 from knapcore._solve.frontier_scale import Scale
 from knapcore._types.aliases import Counts, Number
 from knapcore._types.solution import Solution, Status

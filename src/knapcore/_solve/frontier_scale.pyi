@@ -3,6 +3,7 @@ from typing import Any, final
 import numpy as np
 from numpy.typing import NDArray
 
+from knapcore._model.noise import LEEWAY_PARTS as LEEWAY_PARTS
 from knapcore._types.aliases import Number
 
 @final
