@@ -10,7 +10,7 @@ from knapcore._kernel.search import Search
 from knapcore._single import probe
 
 NEVER = 2**62
-UNSWEPT = {"sweep_work": 0}
+UNSWEPT = {"sweep_work": 0, "top_up_work": 0}
 # No first incumbent, and only the expanding core.
 BARE = UNSWEPT | {
     "core_reach": 0,
@@ -33,6 +33,8 @@ PLANS = {
     "usual": {},
     "without the sweep": UNSWEPT,
     "a sweep that gives up": {"sweep_work": 3},
+    "top-up": NARROW | {"top_up_work": 5000},
+    "a top-up that gives up": {"top_up_work": 3, "trials": 0},
     "expanding core alone": BARE,
     "pairing": NARROW,
     "cuts": NARROW | {"cuts": True},
@@ -57,6 +59,7 @@ def some_plan(rng):
         return rng.choice(list(PLANS.values()))
     return {
         "sweep_work": rng.choice([0, 0, 0, 2, 1500]),
+        "top_up_work": rng.choice([0, 0, 0, 2, 1024]),
         "core_reach": rng.choice([0, 1, 2, 24]),
         "trials": rng.choice([0, 3, 200]),
         "first_width": rng.choice([1, 2, 3, 8, 32]),

@@ -165,6 +165,15 @@ def test_the_sweep_proves_few_items_before_any_round(seed):
 
 
 @SEEDS
+def test_the_top_up_proves_few_items_with_copies_before_any_round(seed):
+    instance = generated("weakly-correlated", 12, seed, size=1000, copies=8)
+    optimum = oracles.optimum_by_table(*instance)
+    topped, plain = with_and_without(instance, optimum, ONE_ROUND, {"top_up_work": 5000})
+    assert topped.value == topped.bound
+    assert plain.value < plain.bound
+
+
+@SEEDS
 def test_the_expanding_core_proves_what_no_other_stage_is_left_to(seed):
     instance = generated("weakly-correlated", 200, seed, size=1000)
     optimum = oracles.optimum_by_table(*instance)

@@ -6,6 +6,7 @@ weighted quickselect finds the break item in the band within it.
 
 from libc.math cimport sqrt
 from libc.stdint cimport INT64_MAX
+from libc.string cimport memset
 
 from knapcore._kernel.context cimport interrupted, interrupted_at, may_quit, need, spend
 from knapcore._kernel.memory cimport give_back
@@ -14,11 +15,13 @@ from knapcore._kernel.types cimport (
     Line,
     capped_sum,
     count_bits,
+    cross,
     item_at,
     line_above_all,
     line_below_all,
     line_through,
     lowest_bit,
+    wide_less,
     wide_product,
     wide_quotient,
     wide_subtract,
@@ -58,7 +61,7 @@ cdef bint relax(
     cdef Fences fences
     cdef Totals taken
     cdef Index rank
-    if not bracket(context, knapsack, &band):
+    if not bracket(context, knapsack, reach, &band):
         return False
     taken = band.above
     fences.n = fences.sorted_first = fences.sorted_last = 0
@@ -106,7 +109,9 @@ cdef bint write_break_solution(
     return whole
 
 
-cdef bint bracket(Context* context, const Knapsack* knapsack, Band* band) noexcept nogil:
+cdef bint bracket(
+    Context* context, const Knapsack* knapsack, Index reach, Band* band
+) noexcept nogil:
     """Finds a band that holds the break item, or that ends the order where everything fits."""
     cdef Index i, size, passed, n = knapsack.n
     cdef Item* sample
@@ -137,6 +142,8 @@ cdef bint bracket(Context* context, const Knapsack* knapsack, Band* band) noexce
         lower = sample_line(context, sample, size, share + margin * error, &taken, &passed)
         if not mark_between(context, knapsack, &upper, &lower, &marked):
             return False
+        if not wide_less(widen(0), cross(upper.value, upper.weight, lower.value, lower.weight)):
+            trim_level_band(context, knapsack, reach, &marked)
         if not gather(context, knapsack, &marked, band):
             return False
         weight = band.above.weight
@@ -196,6 +203,53 @@ cdef bint mark_between(
     band.n = n
     spend(context, knapsack.n // 4)
     return True
+
+
+cdef void trim_level_band(
+    Context* context, const Knapsack* knapsack, Index reach, MarkedBand* band
+) noexcept nogil:
+    """Keeps about `reach` items on each side of the break item, so that few are copied.
+
+    All of the band's items have one ratio, so they rank by their positions. A band without the
+    break item stays as it is.
+    """
+    cdef Index first = 0, last, earlier = 0, later = 0, words = (knapsack.n + 63) // 64
+    cdef Totals more, above = band.above
+    while True:
+        if first == words or interrupted_at(context, 64 * first + 63):
+            return
+        more = with_word(knapsack, band, first, above)
+        if more.weight > <uint64_t>knapsack.capacity:
+            break
+        first, above = first + 1, more
+    if above.weight > <uint64_t>knapsack.capacity or above.value > <uint64_t>INT64_MAX:
+        return
+    last = first + 1
+    band.n = count_bits(band.bits[first])
+    while first > 0 and earlier < reach:
+        first -= 1
+        earlier += count_bits(band.bits[first])
+        more = with_word(knapsack, band, first, Totals(0, 0))
+        above = Totals(above.value - more.value, above.weight - more.weight)
+    while last < words and later < reach:
+        later += count_bits(band.bits[last])
+        last += 1
+    memset(band.bits, 0, first * sizeof(uint64_t))
+    memset(band.bits + last, 0, (words - last) * sizeof(uint64_t))
+    band.above, band.n = above, band.n + earlier + later
+
+
+cdef inline Totals with_word(
+    const Knapsack* knapsack, const MarkedBand* band, Index word, Totals totals
+) noexcept nogil:
+    """Adds the items that one word of the band marks."""
+    cdef uint64_t bits = band.bits[word]
+    cdef Item item
+    while bits:
+        item = item_at(knapsack, 64 * word + lowest_bit(bits))
+        add_item(&totals, &item)
+        bits &= bits - 1
+    return totals
 
 
 cdef bint gather(

@@ -21,6 +21,7 @@ cdef enum:
 
 cdef Budgets USUAL = Budgets(
     sweep_work=1500,
+    top_up_work=1024,
     core_reach=24,
     trials=200,
     first_width=256,

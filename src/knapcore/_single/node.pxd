@@ -18,6 +18,7 @@ from knapcore._kernel.types cimport Count, Index, Knapsack, Value
 # The budgets of the stages. Tests shrink them until the rare paths run.
 ctypedef struct Budgets:
     int64_t sweep_work  # branches that the sweep may look at
+    int64_t top_up_work  # changes that the top-up may list
     Index core_reach  # items on each side of the break item in the first core
     int64_t trials  # of the improvement loop
     Index first_width  # states in the first round of the expanding core

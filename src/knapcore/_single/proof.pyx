@@ -18,6 +18,7 @@ from knapcore._single.bounds.slope cimport Slope, bound_from, find_slope, flatte
 from knapcore._single.core.expansion cimport OPEN, SETTLED, SHORT_OF_MEMORY, Verdict, expand
 from knapcore._single.core.strays cimport expand_strays
 from knapcore._single.core.sweep cimport MOST_TO_SWEEP, may_sweep, sweep
+from knapcore._single.core.top_up cimport top_up
 from knapcore._single.node cimport (
     accept, close, finished, in_callers_terms, note_bound, note_local_bound, to_beat
 )
@@ -108,7 +109,8 @@ cdef bint begin(Proof* proof, const Relaxation* known) noexcept nogil:
     open_refinement(node, &proof.relaxation, &proof.refinement)
     if not price_by_ratio(node, &proof.relaxation, &proof.by_ratio):
         return False
-    if not (fill_at_once(proof) and try_unlimited(proof, 0)):
+    top_up(node, &proof.by_ratio, &proof.relaxation.break_item)
+    if finished(node) or not (fill_at_once(proof) and try_unlimited(proof, 0)):
         return False
     return node.knapsack.n <= MANY_ITEMS and not swaps_fall_short(node) or add_cuts(proof)
 
