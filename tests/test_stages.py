@@ -128,6 +128,41 @@ def test_deciding_the_strays_first_proves_mostly_round_weights(noise, seed):
     assert plain.value < plain.bound
 
 
+def mostly_round(rng):
+    """With copies and near ties. Two or four copies of some strays weigh whole units."""
+    unit, n, bonus = 64, rng.randint(9, 14), rng.choice([0, 5, 100])
+    weights = [unit * size for size in rng.sample(range(2, 24), n)]
+    for i in range(rng.randint(1, 3)):
+        weights[i] += rng.choice([unit // 2, unit // 4, rng.randrange(1, unit)])
+    values = [weight + bonus + rng.randrange(rng.choice([1, 8])) for weight in weights]
+    copies = [rng.randint(1, 7) for _ in weights]
+    capacity = rng.randint(max(weights), oracles.total(weights, copies))
+    return instances.in_positive_form(Instance(values, weights, capacity, copies))
+
+
+@pytest.mark.parametrize("width", [2, 8, 32])
+@pytest.mark.parametrize("cuts", [False, True])
+def test_the_strays_settle_their_starts_one_by_one_and_lose_no_optimum(cuts, width):
+    rng = random.Random(width)
+    plan = stages.NARROW | {"strays_from": 1, "first_width": width, "cuts": cuts}
+    for _ in range(150):
+        instance = mostly_round(rng)
+        answer = stages.solve(instance, plan)
+        stages.check_answer(answer, instance, oracles.optimum_by_table(*instance))
+        assert answer.value == answer.bound
+
+
+@SEEDS
+def test_the_expanding_core_outlasts_a_long_tail_of_light_items(seed):
+    """No heavy item but the first fits, and the light ones pass the first core's size."""
+    rng = random.Random(seed)
+    light = [rng.randint(1, 9) for _ in range(150)]
+    weights, values = [4000, 4001, *light], [8000, 8001, *light]
+    instance = Instance(values, weights, 7000, [1] * len(weights))
+    answer = stages.solve(instance, ONE_ROUND | {"first_width": 1024, "merging": False})
+    assert answer.value == answer.bound == 8001 + sum(light)
+
+
 def repeated(seed):
     """Three kinds of item, a thousand times each."""
     rng = random.Random(seed)
@@ -166,7 +201,7 @@ def test_the_sweep_proves_few_items_before_any_round(seed):
 
 @SEEDS
 def test_the_top_up_proves_few_items_with_copies_before_any_round(seed):
-    instance = generated("weakly-correlated", 12, seed, size=1000, copies=8)
+    instance = generated("weakly-correlated", 30, seed, size=1000, copies=8)
     optimum = oracles.optimum_by_table(*instance)
     topped, plain = with_and_without(instance, optimum, ONE_ROUND, {"top_up_work": 5000})
     assert topped.value == topped.bound

@@ -40,6 +40,10 @@ from knapcore._single.reduce.pricing cimport Loss, allowance, list_movers
 cdef enum:
     WORK_PER_STATE_OF_WIDTH = 64  # a list that stays narrow may take in a few dozen lots
     WIDTH_PER_CORE_ITEM = 8  # so that ordering the core costs less than growing the states
+    # A list that runs out of lots starts again on a larger core, so many times in all.
+    MOST_CORES = 3
+    CORE_GROWTH = 8
+    WORK_PER_CORE_ITEM = 256  # enough to take a few dozen states through an item's lots
     ANCHORS = 4  # each costs a pass over both lists, and all four about as much as making one
     WORK_PER_PAIRED_LOT = 4
     # Two lists are likely to take in all of so few lots, which is a proof. So the second gets more
@@ -63,6 +67,7 @@ ctypedef struct Expansion:
     const Pricing* pricing
     Schedule schedule
     StateList lists[2]
+    int64_t core_work  # that a list may spend on a core of this size, whatever its width
     Loss allowed
     Value to_gain  # a state that fits and has more value than this is of interest
     # The best solution found: a state of each list and one more lot, any of which may be empty.
@@ -74,19 +79,42 @@ ctypedef struct Expansion:
 
 cdef Verdict expand(Node* node, const Pricing* pricing, Index width) noexcept nogil:
     """Looks for solutions of interest under the pricing, with about `width` states at a time."""
-    cdef Mark start = mark(&node.context.memory)
     cdef Expansion expansion
     cdef Verdict verdict = OPEN
-    expansion.node, expansion.pricing, expansion.found = node, pricing, False
-    refresh(&expansion)
+    cdef Index each_way = width // WIDTH_PER_CORE_ITEM + 1
+    cdef int _
+    expansion.node, expansion.pricing = node, pricing
+    for _ in range(MOST_CORES):
+        verdict = expand_on_core(&expansion, width, each_way)
+        if verdict != OPEN or finished(node) or not ran_out_of_lots(&expansion):
+            break
+        each_way = min(each_way, node.knapsack.n) * CORE_GROWTH
+    return verdict
+
+
+cdef inline bint ran_out_of_lots(const Expansion* expansion) noexcept nogil:
+    """Whether the list stayed within its budget all through the core, and so needs a larger one.
+
+    That is common where the weights have a long tail: a few states outlive thousands of light lots.
+    """
+    return expansion.lists[0].next_lot == expansion.schedule.core_size
+
+
+cdef Verdict expand_on_core(Expansion* expansion, Index width, Index each_way) noexcept nogil:
+    cdef Node* node = expansion.node
+    cdef const Pricing* pricing = expansion.pricing
+    cdef Mark start = mark(&node.context.memory)
+    cdef Verdict verdict = OPEN
+    expansion.found, expansion.core_work = False, WORK_PER_CORE_ITEM * (each_way - 1)
+    refresh(expansion)
     if pricing.room >= 0 and expansion.to_gain < 0:
-        note(&expansion, 0, NULL, NULL, &NO_LOT)
+        note(expansion, 0, NULL, NULL, &NO_LOT)
     if expansion.allowed < 0:
         verdict = SETTLED
-    elif schedule_lots(node, pricing, width // WIDTH_PER_CORE_ITEM + 1, &expansion.schedule):
-        verdict = grow_and_pair(&expansion, width)
+    elif schedule_lots(node, pricing, each_way, &expansion.schedule):
+        verdict = grow_and_pair(expansion, width)
     if expansion.found:
-        write_counts(&expansion)
+        write_counts(expansion)
     release(&node.context.memory, start)
     return verdict
 
@@ -139,7 +167,8 @@ cdef Verdict grow(
     cdef const Schedule* schedule = &expansion.schedule
     cdef Node* node = expansion.node
     cdef bint is_first = states == &expansion.lists[0]
-    cdef int64_t work_limit = node.context.work + WORK_PER_STATE_OF_WIDTH * width
+    cdef int64_t work = max(WORK_PER_STATE_OF_WIDTH * width, expansion.core_work)
+    cdef int64_t work_limit = node.context.work + work
     cdef const Outlook* outlook
     cdef const Lot* lot
     cdef const State* best

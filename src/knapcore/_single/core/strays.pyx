@@ -44,7 +44,7 @@ from knapcore._single.reduce.pricing cimport RULED_OUT, Loss, allowance
 
 cdef enum:
     TOTAL_BITS = 60  # of the lots' weights and values, so that a few totals add up in int64
-    # For each state of the width: the work on a list, and the pairs that are looked at.
+    # For each state of the width: the work on a list or on the starts, and the pairs looked at.
     WORK_PER_WIDTH = 64
     PAIRS_PER_WIDTH = 16
     PATIENCE_PER_WIDTH = 16  # and the work after which the round items alone get no new round
@@ -71,6 +71,8 @@ ctypedef struct Strays:
     StateList halves[2]
     Start* starts  # a table, by the low bits of their units
     Index mask
+    Keyed* order  # the places in the table of the starts that no other dominates
+    Index n_starts
     StateList rounds
     # The best solution found: a state of `rounds`, and one more lot.
     bint found
@@ -88,17 +90,21 @@ cdef Verdict expand_strays(
     cdef bint ended = False
     strays.node, strays.pricing, strays.width, strays.found = node, pricing, width, False
     strays.allowed = allowance(node, pricing)
-    if strays.allowed >= 0 and plan(&strays) and list_strays(&strays) and pair_halves(&strays):
-        ended = list_starts(&strays) and grow_rounds(&strays)
+    if strays.allowed >= 0 and decide_strays(&strays):
+        ended = grow_rounds(&strays)
         if strays.found:
             write_counts(&strays)
         if not ended and not finished(node):
-            prove_best_start(&strays, prove)
+            prove_starts(&strays, prove)
             ended = node.context.halt == RUNNING
     release(&node.context.memory, start)
     if strays.allowed < 0 or (ended and strays.unexplored > strays.allowed):
         return SETTLED
     return OPEN
+
+
+cdef inline bint decide_strays(Strays* strays) noexcept nogil:
+    return plan(strays) and list_strays(strays) and pair_halves(strays) and list_starts(strays)
 
 
 cdef bint plan(Strays* strays) noexcept nogil:
@@ -121,6 +127,11 @@ cdef bint plan(Strays* strays) noexcept nogil:
     return capped_add(total, strays.unit) >> TOTAL_BITS == 0
 
 
+cdef inline bint is_stray(const Strays* strays, Index i) noexcept nogil:
+    """It goes by the item, not the lot, so that a start fixes all the copies of every stray."""
+    return strays.node.knapsack.weights[i] % strays.unit != 0
+
+
 cdef bint list_strays(Strays* strays) noexcept nogil:
     """Gives each stray lot to the shorter list. Only the first list's excess counts the room."""
     cdef const Schedule* schedule = &strays.schedule
@@ -139,7 +150,7 @@ cdef bint list_strays(Strays* strays) noexcept nogil:
             return False
     for i in range(schedule.core_size):
         lot, half = &schedule.core[i], &strays.halves[strays.halves[1].n < strays.halves[0].n]
-        if lot.weight % strays.unit == 0:
+        if not is_stray(strays, lot.position):
             continue
         if half.n > strays.width or node.context.work > work_limit:
             strays.unexplored = min(strays.unexplored, lot.loss)
@@ -263,9 +274,10 @@ cdef bint list_starts(Strays* strays) noexcept nogil:
             return False
         start = &strays.starts[order[i].position]
         if start.value > top:
-            top = start.value
+            top, order[rounds.n] = start.value, order[i]
             rounds.entries[rounds.n] = State(start.units * strays.unit, top, start.loss, 0)
             rounds.n += 1
+    strays.order, strays.n_starts = order, rounds.n
     return True
 
 
@@ -282,7 +294,7 @@ cdef bint grow_rounds(Strays* strays) noexcept nogil:
         lot = &schedule.core[i]
         if rounds.n == 0:
             break
-        if lot.weight % strays.unit:
+        if is_stray(strays, lot.position):
             continue
         rounds.next_lot = i
         if not prepare_step(node.context, rounds):
@@ -335,43 +347,52 @@ cdef void apply_start(const Strays* strays, const Start* start, Count* counts) n
         retrace(half, stretch_of(half, start.parts[i]), strays.schedule.core, counts)
 
 
-cdef void prove_best_start(Strays* strays, Prover prove) noexcept nogil:
-    """Fixes the strays as the start that loses least has them, and works on the round items alone.
+cdef void prove_starts(Strays* strays, Prover prove) noexcept nogil:
+    """Takes the starts one by one, the least loss first, for as long as the budget lasts.
 
     Where many round lots tie, their list is too wide. But divided by the unit they are an easy
-    knapsack, and its optimum often rules out every other start.
+    knapsack, and its optimum for the first start often rules out every other.
     """
     cdef Node* node = strays.node
+    cdef int64_t work_limit = node.context.work + WORK_PER_WIDTH * strays.width
+    cdef Keyed* order = strays.order
+    cdef const Start* start
+    cdef Index i
+    for i in range(strays.n_starts):
+        if pause_at(node.context, i):
+            return
+        order[i].key = strays.starts[order[i].position].loss
+    sort(node.context, order, 0, strays.n_starts)
+    for i in range(strays.n_starts):
+        start = &strays.starts[order[i].position]
+        if start.loss > strays.allowed or finished(node):
+            return
+        if node.context.work > work_limit or not prove_start(strays, start, prove):
+            strays.unexplored = min(strays.unexplored, start.loss)
+            return
+
+
+cdef bint prove_start(Strays* strays, const Start* start, Prover prove) noexcept nogil:
+    """Fixes the strays, and works on the round items alone. Says whether that settled the start."""
+    cdef Node* node = strays.node
     cdef const Knapsack* knapsack = &node.knapsack
-    cdef const Start* best = least_start(strays)
+    cdef Mark since = mark(&node.context.memory)
     cdef Count* counts = <Count*>need(node.context, knapsack.n * sizeof(Count))
     cdef Part part
-    strays.unexplored = min(strays.unexplored, best.loss)
-    if best.loss > strays.allowed or counts == NULL:
-        return
-    if not copy_counts(node.context, counts, strays.pricing.base, knapsack.n):
-        return
-    apply_start(strays, best, counts)
-    if not round_part(strays, counts, &part):
-        return
-    part.node.elsewhere = max(part.node.elsewhere, node.bound)
-    part.node.patience = node.context.work + PATIENCE_PER_WIDTH * strays.width
-    prove(&part.node, NULL, node.budgets.first_width)
-    if part.node.improved and copy_counts(node.context, node.counts, counts, knapsack.n):
-        place_counts(&part, node.counts)
-        node.improved = True
+    cdef bint settled = True
+    if counts != NULL and copy_counts(node.context, counts, strays.pricing.base, knapsack.n):
+        apply_start(strays, start, counts)
+        if round_part(strays, counts, &part):
+            part.node.elsewhere = max(part.node.elsewhere, node.bound)
+            part.node.patience = node.context.work + PATIENCE_PER_WIDTH * strays.width
+            prove(&part.node, NULL, node.budgets.first_width)
+            settled = finished(&part.node)
+            if part.node.improved and copy_counts(node.context, node.counts, counts, knapsack.n):
+                place_counts(&part, node.counts)
+                node.improved = True
+    release(&node.context.memory, since)
     strays.allowed = allowance(node, strays.pricing)
-
-
-cdef const Start* least_start(const Strays* strays) noexcept nogil:
-    cdef const Start* best = strays.starts
-    cdef Index i
-    for i in range(strays.mask + 1):
-        if pause_at(strays.node.context, i):
-            break
-        if strays.starts[i].loss < best.loss:
-            best = &strays.starts[i]
-    return best
+    return settled and node.context.halt == RUNNING
 
 
 cdef bint round_part(const Strays* strays, Count* counts, Part* part) noexcept nogil:
@@ -384,7 +405,7 @@ cdef bint round_part(const Strays* strays, Count* counts, Part* part) noexcept n
     for i in range(knapsack.n):
         if pause_at(strays.node.context, i):
             return False
-        if knapsack.weights[i] % strays.unit == 0:
+        if not is_stray(strays, i):
             counts[i] = 0
         room -= counts[i] * knapsack.weights[i]
     if room < 0:
@@ -396,7 +417,7 @@ cdef bint round_part(const Strays* strays, Count* counts, Part* part) noexcept n
         if pause_at(strays.node.context, i):
             return False
         item = item_at(knapsack, i)
-        if item.weight % strays.unit == 0:
+        if not is_stray(strays, i):
             add_to_part(part, item.value, item.weight, item.copies, i)
     end_part(part)
     return not spend(strays.node.context, 4 * knapsack.n)
