@@ -3,10 +3,17 @@
 import _thread
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 import time
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 
 import numpy as np
 import pytest
@@ -155,6 +162,30 @@ def test_a_process_pool_returns_results_and_errors(problems, singly):
         )
     assert results == singly
     assert isinstance(error, knapcore.InfeasibleError)
+
+
+def test_ctrl_c_leaves_no_future_locked_against_its_worker():
+    class Interrupting(threading.Condition):
+        """Ctrl-C arrives just as `wait` has taken the lock."""
+
+        def __init__(self):
+            super().__init__()
+            take = self.acquire
+            self.acquire = lambda: (take(), signal.raise_signal(signal.SIGINT))
+
+    class Idle(Executor):
+        def submit(self, *_):
+            futures.append(Future())
+            futures[-1]._condition = Interrupting()
+            return futures[-1]
+
+    futures = []
+    with pytest.raises(KeyboardInterrupt):
+        knapcore.solve_many([([1], [1], 1)], executor=Idle())
+    worker = threading.Thread(target=futures[0].done, daemon=True)
+    worker.start()
+    worker.join(2)
+    assert not worker.is_alive()
 
 
 def test_ctrl_c_stops_every_thread():

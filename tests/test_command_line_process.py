@@ -10,7 +10,7 @@ import sys
 import pytest
 
 import instances
-from knapcore._cli.interrupts import interrupts_held
+from knapcore._batch.interrupts import interrupts_held
 
 KNAPCORE = [sys.executable, "-m", "knapcore"]
 # Shows progress at once, which spares the tests a second of search and its memory.

@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 
 from knapcore._batch.chunks import Chunk, Solved, Task
+from knapcore._batch.interrupts import interrupts_held
 
 # A wait without end would not answer Ctrl-C on Windows.
 _SECONDS_A_WAIT = 0.05
@@ -35,8 +36,10 @@ def run_on(
         position = 0
         while unseen:
             # Waking for each chunk would take the GIL, and a core, from the workers.
-            wait(unseen, _SECONDS_A_WAIT)
-            for future in list(filter(Future.done, unseen)):  # `wait` misses the cancelled
+            with interrupts_held():
+                wait(unseen, _SECONDS_A_WAIT)
+                done = list(filter(Future.done, unseen))  # `wait` misses the cancelled
+            for future in done:
                 chunk = unseen.pop(future)
                 if _deserves_second_try(chunk, future):
                     for piece in chunk.second_try():

@@ -6,9 +6,9 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from knapcore._batch.call import check_workers
+from knapcore._batch.interrupts import interrupts_held
 from knapcore._cli.answer import Answer, written
 from knapcore._cli.failures import EXPECTED, Exit, complain, explanation, with_flags
-from knapcore._cli.interrupts import interrupts_held
 from knapcore._cli.jobs import Job, read_jobs
 from knapcore._cli.output import ANSWER_SUFFIXES, check_destination, write_answers
 from knapcore._cli.plot import PLOT_SUFFIXES, require_matplotlib, write_plot
