@@ -58,11 +58,12 @@ check_wheel() {
     tar -xzf "$work"/dist/*.tar.gz -C "$work/unpacked" --strip-components=1
     rm -r "$work/unpacked/src"
     cd "$work/unpacked"
-    local wheel=("$work"/repaired/*.whl) name numpy
+    local wheel=("$work"/repaired/*.whl) name versions
     for name in oldest newest; do
-        [[ $name == oldest ]] && numpy='numpy==1.26.0' || numpy=numpy
+        # Newer releases of pyarrow install beside NumPy 1, but then refuse to be imported.
+        [[ $name == oldest ]] && versions=('numpy==1.26.0' 'pyarrow<22') || versions=(numpy)
         new_environment "$name"
-        install "$name" --only-binary :all: "${wheel[0]}[test]" "$numpy"
+        install "$name" --only-binary :all: "${wheel[0]}[test]" "${versions[@]}"
         PATH=$work/$name/bin python -c 'import numpy; print("NumPy", numpy.__version__)'
         PATH=$work/$name/bin pytest -q
     done
