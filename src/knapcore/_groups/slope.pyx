@@ -16,7 +16,7 @@ from knapcore._groups.picking cimport (
 from knapcore._kernel.context cimport need, spend
 from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport sort
-from knapcore._kernel.types cimport Item, cross, wide_less, widen
+from knapcore._kernel.types cimport Item, ratio_exceeds, wide_less, widen
 
 cdef enum:
     MOST_CHORDS = 15  # in the sample that gives a trial slope
@@ -414,9 +414,8 @@ cdef Slope slope_of_chords(Bisection* bisection) noexcept nogil:
         chords[i].position = i
         left += chords[i].weight
     sort(bisection.context, chords, 0, size)
-    bisection.minds_ties |= not wide_less(
-        widen(0),
-        cross(chords[0].value, chords[0].weight, chords[size - 1].value, chords[size - 1].weight),
+    bisection.minds_ties |= not ratio_exceeds(
+        chords[0].value, chords[0].weight, chords[size - 1].value, chords[size - 1].weight
     )
     left = bisection.room if size == bisection.size else left * aim(bisection, size)
     i = 0

@@ -15,13 +15,12 @@ from knapcore._kernel.types cimport (
     Line,
     capped_sum,
     count_bits,
-    cross,
     item_at,
     line_above_all,
     line_below_all,
     line_through,
     lowest_bit,
-    wide_less,
+    ratio_exceeds,
     wide_product,
     wide_quotient,
     wide_subtract,
@@ -142,7 +141,7 @@ cdef bint bracket(
         lower = sample_line(context, sample, size, share + margin * error, &taken, &passed)
         if not mark_between(context, knapsack, &upper, &lower, &marked):
             return False
-        if not wide_less(widen(0), cross(upper.value, upper.weight, lower.value, lower.weight)):
+        if not ratio_exceeds(upper.value, upper.weight, lower.value, lower.weight):
             trim_level_band(context, knapsack, reach, &marked)
         if not gather(context, knapsack, &marked, band):
             return False

@@ -77,6 +77,12 @@ cdef inline Wide cross(Value value, Weight weight, Value by_value, Weight by_wei
     return wide_subtract(wide_product(value, by_weight), wide_product(weight, by_value))
 
 
+cdef inline bint ratio_exceeds(
+    Value value, Weight weight, Value other_value, Weight other_weight
+) noexcept nogil:
+    return wide_less(widen(0), cross(value, weight, other_value, other_weight))
+
+
 cdef inline int64_t capped_product(int64_t a, int64_t b) noexcept nogil:
     return wide_clamp(wide_product(a, b))
 

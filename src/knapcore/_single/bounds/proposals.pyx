@@ -28,7 +28,7 @@ from knapcore._single.loops cimport (
     RoughPrices,
     chunk_size,
 )
-from knapcore._single.reduce.pricing cimport Loss
+from knapcore._single.reduce.pricing cimport Loss, loss_per_copy
 
 cdef enum:
     MOST_ITEMS = 1 << 16  # in the working set: the pivots' cost grows with its square
@@ -116,7 +116,7 @@ cdef void enlist_cheapest(WorkingSet* working) noexcept nogil:
     cdef Keyed sample[BAR_SAMPLE]
     cdef Loss bar = 0
     for i in range(BAR_SAMPLE):
-        sample[i] = Keyed(max(gains[i * n // BAR_SAMPLE], -gains[i * n // BAR_SAMPLE]), i)
+        sample[i] = Keyed(loss_per_copy(working.by_ratio, i * n // BAR_SAMPLE), i)
     select(working.node.context, sample, 0, BELOW_THE_BAR, BAR_SAMPLE)
     for i in range(BELOW_THE_BAR):
         bar = max(bar, sample[i].key)

@@ -13,8 +13,7 @@ from knapcore._kernel.types cimport (
     Wide,
     cross,
     item_at,
-    wide_less,
-    widen,
+    ratio_exceeds,
 )
 from knapcore._single.bounds.cuts cimport swaps_fall_short
 from knapcore._single.core.expansion cimport expand
@@ -80,8 +79,8 @@ cdef Node* free_node(
 cdef inline bint all_level(const Knapsack* core) noexcept nogil:
     """Whether items in ratio order all have one ratio."""
     cdef Index last = core.n - 1
-    return last > 0 and not wide_less(
-        widen(0), cross(core.values[0], core.weights[0], core.values[last], core.weights[last])
+    return last > 0 and not ratio_exceeds(
+        core.values[0], core.weights[0], core.values[last], core.weights[last]
     )
 
 

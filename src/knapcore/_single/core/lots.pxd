@@ -1,7 +1,7 @@
 from knapcore._kernel.ordering cimport Keyed
 from knapcore._kernel.types cimport Count, Index, Knapsack, Value, Weight
 from knapcore._single.node cimport Node
-from knapcore._single.reduce.pricing cimport RULED_OUT, Loss, Pricing
+from knapcore._single.reduce.pricing cimport RULED_OUT, Loss, Pricing, loss_per_copy
 
 
 # Copies of one item that are added to the base together or, with negative numbers, removed.
@@ -52,11 +52,11 @@ cdef bint schedule_lots(
 
 cdef inline Keyed rank_of(const Knapsack* knapsack, const Pricing* pricing, Index i) noexcept nogil:
     """Items enter the core by their loss. Under a second row, the plain loss breaks the ties."""
-    cdef Loss tie_break, loss = max(pricing.gains[i], -pricing.gains[i])
+    cdef Loss tie_break, loss = loss_per_copy(pricing, i)
     if pricing.by_rate:
         loss = <Loss>(<double>loss / knapsack.weights[i])
     elif pricing.by_ratio != NULL:
-        tie_break = max(pricing.by_ratio.gains[i], -pricing.by_ratio.gains[i])
+        tie_break = loss_per_copy(pricing.by_ratio, i)
         loss += (tie_break + (<Loss>1 << TIE_OFFSET_BITS)) >> TIE_BREAK_SHIFT
     return Keyed(loss, i)
 

@@ -12,7 +12,7 @@ from knapcore._kernel.memory cimport Mark, mark, release
 from knapcore._kernel.ordering cimport Keyed, sort
 from knapcore._kernel.types cimport Count, Index, Knapsack, Value, Weight, copies_of
 from knapcore._single.node cimport accept, close, finished, to_beat
-from knapcore._single.reduce.pricing cimport RULED_OUT, Loss, allowance, list_movers
+from knapcore._single.reduce.pricing cimport RULED_OUT, Loss, allowance, list_movers, loss_per_copy
 
 cdef enum:
     MOST_ITEMS = 128  # more leave too many changes within the gap
@@ -21,6 +21,7 @@ cdef enum:
     # stay below 2^61.
     CHANGE_BITS = 13
     NUMBER_BITS = 48
+    SPARE_CHANGES = 3  # room past the budget, since changes are written before they are counted
 
 
 # Room, as so many weights of the break item and a rest that is less than one, and not negative.
@@ -59,13 +60,14 @@ ctypedef struct TopUp:
 
 cdef void top_up(Node* node, const Pricing* pricing, const Item* break_item) noexcept nogil:
     """`pricing` is the plain one, and the node is not finished."""
-    cdef Index n = node.knapsack.n, most = min(node.budgets.top_up_work, (1 << CHANGE_BITS) - 3)
+    cdef Index n = node.knapsack.n
+    cdef Index most = min(node.budgets.top_up_work, (1 << CHANGE_BITS) - SPARE_CHANGES)
     if most == 0 or n > MOST_ITEMS or break_item.copies < FEWEST_COPIES:
         return
     cdef Mark start = mark(&node.context.memory)
     cdef TopUp work = TopUp(node, pricing, break_item, NULL, NULL, -1)
     work.moves = <Move*>need(node.context, (n + 1) * sizeof(Move))
-    work.changes = <Change*>need(node.context, (most + 3) * sizeof(Change))
+    work.changes = <Change*>need(node.context, (most + SPARE_CHANGES) * sizeof(Change))
     if not finished(node) and list_moves(&work):
         if list_changes(&work, most):
             close(node)
@@ -86,7 +88,7 @@ cdef bint list_moves(TopUp* work) noexcept nogil:
     cdef Loss allowed = allowance(work.node, pricing)
     for at in range(list_movers(knapsack, pricing, allowed, 0, knapsack.n, movers)):
         i = movers[at]
-        order[n] = Keyed(max(pricing.gains[i], -pricing.gains[i]), i)
+        order[n] = Keyed(loss_per_copy(pricing, i), i)
         n += i != work.break_item.position
     sort(work.node.context, order, 0, n)
     move.most = 0

@@ -112,6 +112,11 @@ cdef inline Loss allowance(const Node* node, const Pricing* pricing) noexcept no
     return -1 if wide_high(spare) < 0 else to_loss(spare, pricing.shift)
 
 
+cdef inline Loss loss_per_copy(const Pricing* pricing, Index i) noexcept nogil:
+    """What it costs to leave out a copy whose gain is positive, or to take any other."""
+    return max(pricing.gains[i], -pricing.gains[i])
+
+
 cdef inline Span span_of(
     const Pricing* pricing, Index i, Count copies, Loss allowed
 ) noexcept nogil:
