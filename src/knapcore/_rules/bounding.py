@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from knapcore._model.reading import MANY, UNLIMITED
 from knapcore._rules.blame import refuse_infeasible
 from knapcore._rules.model import RuledModel
-from knapcore._rules.programme import Ending, Programme, Range
+from knapcore._rules.programme import Ending, Programme, Range, Watch
 from knapcore._rules.steps import numerators
 from knapcore._types.aliases import Counts, Numerator
 from knapcore._types.errors import UnboundedError
@@ -35,13 +35,13 @@ class _Inequality(NamedTuple):
 
 
 def bounded_copies(
-    model: RuledModel, given: int | Counts, alternatives: int, fractional: bool
+    model: RuledModel, given: int | Counts, alternatives: int, fractional: bool, watch: Watch
 ) -> Counts:
     """Return finite copies within which an optimum lies, and that many next best choices.
 
     With `fractional` they hold the optimum of the linear programme instead, and no new limit
     touches it, so that its prices stay the same. Raises `EndlessGainError`, or InfeasibleError
-    where that shows on the way.
+    where that shows on the way. `watch` may end the one step that can take long.
     """
     copies = _cut_by_counts(model, np.full(model.n, given, np.int64), fractional)
     values = numerators(model.values)
@@ -60,7 +60,7 @@ def bounded_copies(
         if np.array_equal(before, copies):
             break
     if copies.sum(dtype=np.float64) > _TOO_MANY_COPIES:
-        _cut_by_programme(model, copies, values, rows, alternatives)
+        _cut_by_programme(model, copies, values, rows, alternatives, watch)
     return copies
 
 
@@ -132,9 +132,10 @@ def _cut_by_programme(
     values: NDArray[np.object_],
     rows: list[NDArray[np.object_]],
     alternatives: int,
+    watch: Watch,
 ) -> None:
     programme = programme_of(model, copies, rows, MANY)
-    ending = programme.maximise([1] * model.n)
+    ending = programme.maximise([1] * model.n, watch)
     if ending is Ending.INFEASIBLE:
         refuse_infeasible(model)
     everything = np.arange(model.n)
@@ -142,8 +143,8 @@ def _cut_by_programme(
         _cut(copies, everything, math.floor(sum(programme.amounts)) + 1)
         if copies.sum(dtype=np.float64) <= _TOO_MANY_COPIES:
             return
-    endless = programme.maximise(list(values)) is Ending.UNBOUNDED
-    error = _endless_error(model, copies, values, rows) if endless else None
+    endless = programme.maximise(list(values), watch) is Ending.UNBOUNDED
+    error = _endless_error(model, copies, values, rows, watch) if endless else None
     reach = _proximity(rows, model.n, len(programme.basic), alternatives)
     _cut(copies, everything, np.array(programme.amounts, dtype=object) // 1 + reach)
     if error is not None:
@@ -175,10 +176,15 @@ def _lowest_terms(row: NDArray[np.object_]) -> list[int]:
 
 
 def _endless_error(
-    model: RuledModel, copies: Counts, values: NDArray[np.object_], rows: list[NDArray[np.object_]]
+    model: RuledModel,
+    copies: Counts,
+    values: NDArray[np.object_],
+    rows: list[NDArray[np.object_]],
+    watch: Watch,
 ) -> Exception:
     """Copies that are finite but beyond int64 make the gain huge, and not endless."""
-    if programme_of(model, copies, rows, UNLIMITED).maximise(list(values)) is Ending.UNBOUNDED:
+    programme = programme_of(model, copies, rows, UNLIMITED)
+    if programme.maximise(list(values), watch) is Ending.UNBOUNDED:
         return UnboundedError("within the rules, unlimited copies improve the value without end")
     return OverflowError("the best choice needs more copies than a 64-bit count can hold")
 

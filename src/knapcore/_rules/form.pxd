@@ -23,5 +23,5 @@ cdef class RuledForm:
 
 
 cpdef RuledForm ruled_form(RuledModel model, object copies, bint cautious=*, bint finest=*)
-cpdef object finite_copies(RuledModel model, Py_ssize_t alternatives, bint fractional=*)
+cpdef object finite_copies(RuledModel model, Py_ssize_t alternatives, bint fractional, watch)
 cpdef object total_copies(copies, Py_ssize_t n)

@@ -3,6 +3,7 @@ from typing import final
 from knapcore._kernel.ruled_problem import RuledProblem
 from knapcore._rules.carries import Carries
 from knapcore._rules.model import ExactRow, RuledModel
+from knapcore._rules.programme import Watch
 from knapcore._types.aliases import Counts
 
 @final
@@ -22,5 +23,7 @@ class RuledForm:
 def ruled_form(
     model: RuledModel, copies: int | Counts, cautious: bool = ..., finest: bool = ...
 ) -> RuledForm: ...
-def finite_copies(model: RuledModel, alternatives: int, fractional: bool = ...) -> int | Counts: ...
+def finite_copies(
+    model: RuledModel, alternatives: int, fractional: bool, watch: Watch
+) -> int | Counts: ...
 def total_copies(copies: int | Counts, n: int) -> int: ...

@@ -112,7 +112,7 @@ cpdef RuledForm ruled_form(RuledModel model, object copies, bint cautious=False,
     return form
 
 
-cpdef object finite_copies(RuledModel model, Py_ssize_t alternatives, bint fractional=False):
+cpdef object finite_copies(RuledModel model, Py_ssize_t alternatives, bint fractional, watch):
     """Return copies that leave the optimum and that many alternatives, and are not needlessly many.
 
     The arguments and errors are those of `bounded_copies`.
@@ -123,7 +123,7 @@ cpdef object finite_copies(RuledModel model, Py_ssize_t alternatives, bint fract
     if total_copies(copies, model.n) > FEW_COPIES and not fractional:
         copies = _clipped_copies(model)
     if total_copies(copies, model.n) > FEW_COPIES:
-        return bounded_copies(model, copies, alternatives, fractional)
+        return bounded_copies(model, copies, alternatives, fractional, watch)
     return copies
 
 

@@ -1,7 +1,7 @@
 """A linear programme in exact fractions. It serves where floating point cannot be trusted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from fractions import Fraction
 from typing import Any
@@ -13,6 +13,8 @@ from knapcore._types.aliases import Numerator
 
 # The least and the greatest that a quantity may be, each None where it is open.
 Range = tuple[Numerator | None, Numerator | None]
+# Called before each step of the simplex method. It ends the work by raising an exception.
+Watch = Callable[[], None] | None
 
 
 class Ending(Enum):
@@ -48,11 +50,13 @@ class Programme:
         """The present point. It is feasible unless the ending was INFEASIBLE."""
         return self.levels[: self.n]
 
-    def maximise(self, values: Sequence[Numerator]) -> Ending:
+    def maximise(self, values: Sequence[Numerator], watch: Watch = None) -> Ending:
         """Go on from the present point: first to a feasible one, then to the best."""
         objective = np.array([*values, *[0] * len(self.basic)], dtype=object)
         stalled = False
         while True:
+            if watch is not None:
+                watch()
             pulls = np.array([self._pull(variable) for variable in self.basic], dtype=object)
             if feasible := not pulls.any():
                 gains = self._gains(objective, objective[self.basic])

@@ -11,7 +11,7 @@ cdef class Findings:
     cdef object rest_bound
     cdef object near_miss
     cdef int halt
-    cdef bint values_rounded, weights_rounded, is_endless
+    cdef bint values_rounded, weights_rounded, may_be_endless
 
     cdef object value_at(self, Py_ssize_t rank)
     cdef object bound_at(self, Py_ssize_t rank)

@@ -22,7 +22,8 @@ cdef class Findings:
     which are proved exactly or not at all.
 
     `near_miss` has the best counts that were found with leeway, if they break a limit.
-    `is_endless` says that the problem is unbounded if it has any solution.
+    `may_be_endless` says that no finite bound is known. There are then no solutions, and
+    `rest_bound` only tells whether there may be any.
     """
 
     cdef object value_at(self, Py_ssize_t rank):

@@ -194,7 +194,7 @@ cdef int _refuse(RuledModel model, Findings findings) except -1:
             refuse_near_miss(model, findings.near_miss)
         refuse_infeasible(model)
     bound = model.sense * math.inf
-    if not findings.is_endless:
+    if not findings.may_be_endless:
         bound = model.show_value(findings.rest_bound, 1)
     return _refuse_unfinished(findings.halt, bound)
 

@@ -29,7 +29,7 @@ _Point = tuple[NDArray[np.float64], list[Numerator]]
 def relax_ruled(model: RuledModel) -> Relaxation:
     """Solve in floating point where that serves, and else in fractions."""
     try:
-        copies = finite_copies(model, 0, True)
+        copies = finite_copies(model, 0, True, None)
     except EndlessGainError as endless:
         raise endless.error from None
     point = None

@@ -1,6 +1,7 @@
 """Passes the progress of a search with rules to the callback, in the user's numbers."""
 
 cimport cython
+from libc.math cimport INFINITY
 
 from knapcore._types.solution import Progress
 
@@ -37,7 +38,12 @@ cdef class RuledReporter:
 
 
 cdef bint report(Limits limits, RuledModel model, value, bound) except -1:
-    """Call back with numerators of the model. Return whether the search is to stop."""
+    """Call back with numerators of the model. Return whether the search is to stop.
+
+    The value is None before the first solution. The bound may be None too, before the first bound.
+    """
+    if bound is None:
+        return bool(limits.callback(Progress(None, model.sense * INFINITY, limits.elapsed())))
     shown = None if value is None else model.show_value(value)
     proved = value is not None and bound <= value
     shown_bound = shown if proved else model.show_value(bound, 1)

@@ -1,8 +1,9 @@
 """Searches a model with rules through its forms: one as a rule, more where numbers are rounded."""
 
 cimport cython
+from libc.math cimport INFINITY
 
-from knapcore._kernel.context cimport RUNNING, STOPPED
+from knapcore._kernel.context cimport RUNNING, STOPPED, TIME_LIMIT
 from knapcore._kernel.search cimport Answer, Search
 from knapcore._rules.form cimport RuledForm, finite_copies, ruled_form
 from knapcore._solve.choice cimport Ranking, find_best, find_ranking
@@ -15,12 +16,16 @@ from fractions import Fraction
 from knapcore._rules.bounding import EndlessGainError, affordable_copies
 from knapcore._rules.carries import TooLongError, carries_for
 from knapcore._rules.steps import numerators
+from knapcore._solve.pacing import SearchEnded
 from knapcore._types.errors import InfeasibleError
 
 # The search stops at half the tolerance of rounded values, which leaves the rest to the rounding.
 cdef double ROUNDED_GAP = 0.5e-9
 # The counts are totalled after the search, once for each row, yet before the deadline.
 cdef double SECONDS_TO_TOTAL_A_COUNT = 5e-9
+# Cutting the copies may pass the time limit by this much, so that a small problem gets a finite
+# bound even with a limit of 0. The callback hears from that step at the same interval.
+cdef double CUTTING_SECONDS = 0.04
 
 
 cdef enum Aim:
@@ -46,6 +51,9 @@ cdef Findings search_ruled(
         hunt.run(model, wider)
     except InfeasibleError:
         hunt.findings.rest_bound = None
+    except SearchEnded:
+        if not hunt.has_bound:
+            hunt.findings.rest_bound, hunt.findings.may_be_endless = 0, True
     return hunt.findings
 
 
@@ -59,19 +67,41 @@ cdef class Hunt:
     cdef RuledForm form
     cdef bint has_bound
     cdef bint is_silent  # Its values mean nothing to the callback.
+    cdef double reported_at  # When `watch` last called back.
 
     cdef int run(self, RuledModel model, RuledModel wider) except -1:
         if wider is not None:
             with suppress(EndlessGainError):
-                self.form = ruled_form(wider, finite_copies(wider, self.findings.wanted - 1))
+                self.form = self.form_of(wider)
                 if self.search_loosely(model.rows):
                     return self.close_gap(model)
         try:
-            self.form = ruled_form(model, finite_copies(model, self.findings.wanted - 1))
+            self.form = self.form_of(model)
         except EndlessGainError as endless:
             return self.refuse_if_feasible(model, endless)
         self.search_exactly()
         return self.close_gap(model)
+
+    cdef RuledForm form_of(self, RuledModel model):
+        # A start must come back with a finite bound, which takes the cut copies.
+        watch = self.watch if self.has_bound or not self.findings.solutions else None
+        return ruled_form(model, finite_copies(model, self.findings.wanted - 1, False, watch))
+
+    def watch(self):
+        """Keep the cutting of the copies within the limits: at one, raise `SearchEnded`."""
+        cdef Findings known = self.findings
+        cdef Limits limits = self.limits
+        if limits.is_stopped():
+            known.halt = STOPPED
+        elif limits.seconds != INFINITY and limits.elapsed() > limits.seconds + CUTTING_SECONDS:
+            known.halt = TIME_LIMIT
+        elif self.reports() and limits.elapsed() > self.reported_at + CUTTING_SECONDS:
+            value = known.value_at(0) if known.solutions else None
+            if report(limits, known.model, value, known.bound_at(0)):
+                known.halt = STOPPED
+            self.reported_at = limits.elapsed()
+        if known.halt != RUNNING:
+            raise SearchEnded
 
     cdef int search_exactly(self) except -1:
         if not self.search_loosely(self.form.loosened):
@@ -210,7 +240,7 @@ cdef class Hunt:
             any_choice.form = ruled_form(model.without_values(), endless.copies)
             any_choice.search_exactly()
             if not any_choice.findings.solutions:
-                known.halt, known.is_endless = any_choice.findings.halt, True
+                known.halt, known.may_be_endless = any_choice.findings.halt, True
                 known.rest_bound = any_choice.findings.rest_bound
                 return 0
         raise endless.error from None
