@@ -18,36 +18,6 @@ foreign_packages() {
     install builder --target "$1" --platform "$2" --only-binary :all: --no-compile "${@:3}"
 }
 
-# Compiles and links every module against Windows' headers. Nothing is run.
-check_windows() {
-    local root=$work/windows gcc=x86_64-w64-mingw32-gcc source object
-    mkdir -p "$root/sources"
-    sed 's/^Types: deb$/Types: deb-src/' /etc/apt/sources.list.d/debian.sources \
-        >"$root/sources/debian.sources"
-    local sources=(-o Dir::Etc::sourceparts="$root/sources" -o Dir::Etc::sourcelist=/dev/null)
-    private_apt "$root/apt" "${sources[@]}" update
-    (cd "$root" && private_apt "$root/apt" "${sources[@]}" source --tar-only "python$version")
-    tar -C "$root" -xf "$root"/python*.orig.tar.?z --strip-components=1 --wildcards \
-        '*/Include' '*/PC/pyconfig.h'
-    foreign_packages "$root/packages" win_amd64 numpy
-    quietly "$work/builder/bin/python" setup.py --version # Translates the .pyx files.
-    while read -r source; do
-        object=$root/module.o
-        "$gcc" -c -O2 -Wall -Werror={implicit-function-declaration,incompatible-pointer-types,overflow} \
-            -DMS_WIN64 -DCYTHON_WITHOUT_ASSERTIONS -I"$root"/{PC,Include,packages/numpy/_core/include} \
-            -Isrc/knapcore/_kernel "$source" -o "$object"
-        # With Python's own names granted, the linker finds any other that Windows lacks.
-        {
-            echo EXPORTS
-            x86_64-w64-mingw32-nm -u "$object" | sed -nE 's/.* (__imp_)?(_?Py.*)/\2/p' | sort -u
-        } >"$root/python.def"
-        x86_64-w64-mingw32-dlltool -D python3.dll -d "$root/python.def" -l "$root/python.a"
-        "$gcc" -shared "$object" "$root/python.a" -o "$root/module.pyd"
-        echo "compiled and linked for Windows: ${source#build/cython/}"
-    done < <(find build/cython -name '*.c')
-    [[ -f $root/module.pyd ]]
-}
-
 # Runs the real modules in an ARM64 Python under qemu.
 check_arm64() {
     local root=$work/arm64 gcc=aarch64-linux-gnu-gcc package
@@ -59,11 +29,18 @@ check_arm64() {
         dpkg-deb -x "$package" "$root"
     done
     local packages=$root/usr/lib/python3/dist-packages
-    foreign_packages "$packages" manylinux_2_28_aarch64 numpy
+    foreign_packages "$packages" manylinux_2_28_aarch64 numpy pytest hypothesis
     CC=$gcc LDSHARED="$gcc -shared" SETUPTOOLS_EXT_SUFFIX=.so \
         CPPFLAGS="-I$root/usr/include/python$version -idirafter $root/usr/include \
             -I$packages/numpy/_core/include" build arm64
-    same_counts arm64 qemu-aarch64 -L "$root" "$root/usr/bin/python$version"
+    # This script becomes sys.executable, so that the tests' child processes go through qemu too.
+    local emulated=$root/usr/bin/python
+    cat >"$emulated" <<SCRIPT
+#!/bin/sh
+exec qemu-aarch64 -L "$root" -0 "$emulated" "$root/usr/bin/python$version" "\$@"
+SCRIPT
+    chmod +x "$emulated"
+    test_variant arm64 "$emulated"
 }
 
 # Compiles every function of the hand-written headers for the targets that we cannot run. Their C
@@ -145,8 +122,9 @@ PYTHON
     # Wine sets itself up with its own C library, and would offer to download these two.
     WINEDLLOVERRIDES="mscoree=;mshtml=" quietly wineboot --init
     windows_python -VV
+    local errors=(-Werror={implicit-function-declaration,incompatible-pointer-types,overflow})
     CC=$gcc LDSHARED="$gcc -shared -static-libgcc $root/python${release/./}.dll" \
-        SETUPTOOLS_EXT_SUFFIX=.pyd CFLAGS="-Wall -DMS_WIN64" \
+        SETUPTOOLS_EXT_SUFFIX=.pyd CFLAGS="-Wall ${errors[*]} -DMS_WIN64" \
         CPPFLAGS="-I$root/include -I$packages/numpy/_core/include" build wine
     same_counts wine windows_python
     PYTHONPATH=$work/lib-wine windows_python -m pytest -p wine_pools -q -m "not resources"
