@@ -61,6 +61,11 @@ def test_every_mixture_of_rules_agrees_with_enumeration():
     assert 60 < endings.count("infeasible") < 240
 
 
+@pytest.mark.parametrize(("seed", "ending"), [(18473, "proved"), (26005, "infeasible")])
+def test_a_group_that_changes_more_items_than_a_move_holds_is_left_to_the_tree(seed, ending):
+    assert check_seed(seed) == ending
+
+
 def test_the_tree_and_the_meetings_agree_beyond_enumeration():
     for seed in range(40):
         case = medium_case(seed)
