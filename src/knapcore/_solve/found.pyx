@@ -1,11 +1,10 @@
 """The best solution of a model so far and its bound, over all the searches of one call."""
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX
 
 from knapcore._kernel.arrays cimport length
-from knapcore._kernel.context cimport RUNNING, STOPPED, TIME_LIMIT
+from knapcore._kernel.context cimport RUNNING, STOPPED
 
 from knapcore._model.noise import TOLERANCE_PARTS
 from knapcore._types.solution import Progress, relative_gap
@@ -91,14 +90,10 @@ cdef class Found:
     cdef bint may_search_again(self) except -1:
         """Whether there is time for one more search, and nobody has stopped the call."""
         cdef double needed = SECONDS_TO_BEGIN_AN_ITEM * length(self.model.values.digits)
-        cdef Limits limits = self.limits
-        if self.halt == STOPPED or limits.is_stopped():
-            self.halt = STOPPED
-        elif limits.seconds != INFINITY and limits.elapsed() + needed >= limits.seconds:
-            self.halt = TIME_LIMIT
-        else:
-            return True
-        return False
+        cdef int halt = STOPPED if self.halt == STOPPED else self.limits.halt_within(needed)
+        if halt != RUNNING:
+            self.halt = halt
+        return halt == RUNNING
 
     cdef bint report(self, value, bound) except -1:
         """Show the callback a real solution's value, if it is news or the time has come.

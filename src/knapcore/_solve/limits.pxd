@@ -13,6 +13,6 @@ cdef class Limits:
     cdef public list warnings
 
     cdef double elapsed(self) noexcept
-    cdef bint is_stopped(self) noexcept
+    cdef int halt_within(self, double ahead) noexcept
     cdef Search search_from_now(self)
     cdef Search search(self, double least_gap, double origin, object report, double reserve)

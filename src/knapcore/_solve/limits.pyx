@@ -6,6 +6,7 @@ from cpython.time cimport perf_counter
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int64_t
 
+from knapcore._kernel.context cimport RUNNING, STOPPED, TIME_LIMIT
 from knapcore._kernel.search cimport Search, StopFlag
 
 from knapcore._types.checks import check_number
@@ -38,8 +39,16 @@ cdef class Limits:
         """Seconds since the call began; valid only with a time limit or a callback."""
         return perf_counter() - self.began
 
-    cdef bint is_stopped(self) noexcept:
-        return self.stop is not None and self.stop.raised
+    cdef int halt_within(self, double ahead) noexcept:
+        """Return why the call must end, counting the time limit as `ahead` seconds earlier.
+
+        It is RUNNING where the call may go on.
+        """
+        if self.stop is not None and self.stop.raised:
+            return STOPPED
+        if self.seconds != INFINITY and self.elapsed() + ahead >= self.seconds:
+            return TIME_LIMIT
+        return RUNNING
 
     cdef Search search_from_now(self):
         """Return a context with the whole time limit, for one problem of a batch."""

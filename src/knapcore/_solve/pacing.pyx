@@ -1,10 +1,9 @@
 """Keeps work on Python's long integers within the limits of a call."""
 
 cimport cython
-from libc.math cimport INFINITY
 
 from knapcore._kernel.arrays cimport PIECE, begin_pass, end_pass
-from knapcore._kernel.context cimport RUNNING, TIME_LIMIT
+from knapcore._kernel.context cimport RUNNING
 
 cdef enum:
     STEPS_BETWEEN_CHECKS = 1 << 10
@@ -43,10 +42,7 @@ cdef class Pacer:
         cdef double to_free = self.objects_held * SECONDS_TO_FREE_AN_OBJECT
         if found.is_settled() or found.halt != RUNNING or not found.may_search_again():
             raise SearchEnded
-        if found.limits.seconds != INFINITY:
-            if found.limits.elapsed() + to_free >= found.limits.seconds:
-                found.halt = TIME_LIMIT
-                raise SearchEnded
-        if found.report(found.value, found.bound):
+        found.halt = found.limits.halt_within(to_free)
+        if found.halt != RUNNING or found.report(found.value, found.bound):
             raise SearchEnded
         return 0

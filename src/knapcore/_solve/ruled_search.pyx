@@ -1,9 +1,8 @@
 """Searches a model with rules through its forms: one as a rule, more where numbers are rounded."""
 
 cimport cython
-from libc.math cimport INFINITY
 
-from knapcore._kernel.context cimport RUNNING, STOPPED, TIME_LIMIT
+from knapcore._kernel.context cimport RUNNING, STOPPED
 from knapcore._kernel.search cimport Answer, Search
 from knapcore._rules.form cimport RuledForm, finite_copies, ruled_form
 from knapcore._solve.choice cimport Ranking, find_best, find_ranking
@@ -91,17 +90,15 @@ cdef class Hunt:
         """Keep the cutting of the copies within the limits: at one, raise `SearchEnded`."""
         cdef Findings known = self.findings
         cdef Limits limits = self.limits
-        if limits.is_stopped():
-            known.halt = STOPPED
-        elif limits.seconds != INFINITY and limits.elapsed() > limits.seconds + CUTTING_SECONDS:
-            known.halt = TIME_LIMIT
-        elif self.reports() and limits.elapsed() > self.reported_at + CUTTING_SECONDS:
+        known.halt = limits.halt_within(-CUTTING_SECONDS)
+        if known.halt != RUNNING:
+            raise SearchEnded
+        if self.reports() and limits.elapsed() > self.reported_at + CUTTING_SECONDS:
             value = known.value_at(0) if known.solutions else None
             if report(limits, known.model, value, known.bound_at(0)):
                 known.halt = STOPPED
+                raise SearchEnded
             self.reported_at = limits.elapsed()
-        if known.halt != RUNNING:
-            raise SearchEnded
 
     cdef int search_exactly(self) except -1:
         if not self.search_loosely(self.form.loosened):
